@@ -1,0 +1,31 @@
+/** Connected clients, as actors see them. */
+
+import type { Element } from "../../xmpp/element.ts";
+
+/** A client with a bound resource. */
+export interface Session {
+  /** Never reused, unlike the JID. */
+  readonly id: string;
+  /** The full JID. */
+  readonly jid: string;
+  readonly ip: string;
+  /** When it was bound, in Unix milliseconds. */
+  readonly since: number;
+  /** Its last broadcast presence; absent while it is unavailable. */
+  readonly presence?: Element;
+  /** The priority in `presence`, else 0. */
+  readonly priority: number;
+}
+
+/** A session was bound (no `before`), changed its presence, or ended (no `after`). */
+export interface SessionChange {
+  readonly before?: Session;
+  readonly after?: Session;
+}
+
+/** The router's sessions, mirrored in each actor whose feature declares `sessions`. */
+export interface SessionDirectory {
+  get(fullJid: string): Session | undefined;
+  of(bareJid: string): readonly Session[];
+  all(): Iterable<Session>;
+}

@@ -1,0 +1,20 @@
+/** What the router asks of the storage actor. No feature may make these calls. */
+
+import { defineCall } from "./messages.ts";
+import type { Table } from "./store.ts";
+
+/** What one actor may do in the database. */
+export interface StoreGrant {
+  readonly feature: string;
+  readonly tables: readonly Table[];
+  readonly reads: readonly Table[];
+}
+
+/**
+ * Serves a feature's `StoreClient` on this port, in place of any earlier port of that feature.
+ * Requests then bypass the router's thread.
+ */
+export const attachStore = defineCall<{ grant: StoreGrant; port: MessagePort }>("router.attach");
+
+/** Deletes every record of these tables whose first key part is `jid`. */
+export const eraseRecords = defineCall<{ tables: readonly Table[]; jid: string }>("router.erase");

@@ -1,0 +1,24 @@
+/** The built-in features. */
+
+import type { Feature } from "./contract/mod.ts";
+import { feature as storage } from "../storage/feature.ts";
+import { feature as accounts } from "./accounts/feature.ts";
+import { feature as archive } from "./archive/feature.ts";
+import { feature as info } from "./info/feature.ts";
+import { feature as offline } from "./offline/feature.ts";
+import { feature as presence } from "./presence/feature.ts";
+import { feature as rooms } from "./rooms/feature.ts";
+import { feature as roster } from "./roster/feature.ts";
+import { feature as web } from "./web/feature.ts";
+
+export const builtInFeatures: readonly Feature[] = [
+  storage,
+  accounts,
+  roster,
+  presence,
+  offline,
+  info,
+  rooms,
+  archive,
+  web,
+];

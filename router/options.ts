@@ -1,0 +1,147 @@
+/** The options that belong to no feature. */
+
+import { LOG_LEVELS, option, type OptionType, type OptionValues } from "../actors/contract/mod.ts";
+import * as types from "../actors/contract/option-types.ts";
+import { normalizeIp, parseNetwork } from "../xmpp/ip.ts";
+
+const ports = types.list(types.integer(0, 65535));
+
+const interfaces = types.list<string>({
+  expected: 'an IP address, or "*" for all of IPv4',
+  parse(raw) {
+    if (raw === "*") return "0.0.0.0";
+    return typeof raw === "string" ? normalizeIp(raw) : undefined;
+  },
+});
+
+const networks = types.list<string>({
+  expected: 'an IP address or a network such as "192.0.2.0/24"',
+  parse: (raw) => typeof raw === "string" && parseNetwork(raw) ? raw : undefined,
+});
+
+const httpPath: OptionType<string> = {
+  expected: 'a URL path such as "/logs"',
+  parse: (raw) => typeof raw === "string" && /^\/[\w./~-]*$/.test(raw) ? raw : undefined,
+};
+
+const RATE_UNITS: Readonly<Record<string, number>> = { "": 1, k: 1e3, m: 1e6, g: 1e9 };
+
+const byteRate: OptionType<number> = {
+  expected: 'a rate such as "10kb/s"',
+  parse(raw) {
+    const match = typeof raw === "string" ? /^([\d.]+) ?([kmg]?)b?(?:\/s)?$/i.exec(raw) : null;
+    const rate = match ? Number(match[1]) * RATE_UNITS[match[2].toLowerCase()] : raw;
+    return typeof rate === "number" && rate >= 1 ? rate : undefined;
+  },
+};
+
+const bandwidth = types.table({ rate: byteRate, burst: types.duration });
+
+function serverWide<Value>(type: OptionType<Value>, fallback: unknown, description: string) {
+  return option(type, { default: fallback, description, serverWide: true });
+}
+
+function listenOn(listener: string) {
+  const description = `The addresses of the ${listener} listener, if not \`interfaces\``;
+  return option(interfaces, { description, serverWide: true });
+}
+
+const identityOptions = {
+  hosts: serverWide(types.list(types.domain), ["localhost"], "The domains that have accounts"),
+  admins: option(types.list(types.jid), {
+    default: [],
+    description: "The accounts that run the server; a host's list adds to the server's",
+  }),
+  service_domains: option(types.map(types.domain), {
+    default: {},
+    description: 'Other names for a host\'s services, as in `{ conference = "rooms.example.org" }`',
+  }),
+  modules_enabled: option(types.list(types.string), {
+    default: [],
+    description: "Opt-in features to turn on",
+  }),
+  modules_disabled: option(types.list(types.string), {
+    default: [],
+    description: "Features to turn off",
+  }),
+  data_path: serverWide(types.path, "data", "The folder of the database"),
+  certificates: serverWide(
+    types.path,
+    "certs",
+    "The folder with `NAME.crt` and `NAME.key`, or with certbot's `NAME/fullchain.pem`",
+  ),
+  log_level: serverWide(types.oneOf(...LOG_LEVELS), "info", "The least important level logged"),
+  log_format: serverWide(types.oneOf("text", "json"), "text", "The form of log lines"),
+};
+
+const listenerOptions = {
+  interfaces: serverWide(interfaces, ["*", "::"], "The addresses that every listener binds"),
+  c2s_ports: serverWide(ports, [5222], "Ports for clients, with STARTTLS; 0 picks a free one"),
+  c2s_interfaces: listenOn("STARTTLS"),
+  c2s_direct_tls_ports: serverWide(ports, [], "Ports for clients, with TLS from the start"),
+  c2s_direct_tls_interfaces: listenOn("direct TLS"),
+  http_ports: serverWide(ports, [5280], "Ports for HTTP and WebSocket"),
+  http_interfaces: listenOn("HTTP"),
+  https_ports: serverWide(ports, [], "Ports for HTTPS and secure WebSocket"),
+  https_interfaces: listenOn("HTTPS"),
+  http_external_url: option(types.url, { description: "The public URL of the HTTP listener" }),
+  http_host: option(types.domain, {
+    description: "The host name in URLs without `http_external_url`; default: the host's own",
+  }),
+  http_paths: serverWide(types.map(httpPath), {}, 'Moves paths, as in `{ muc_log = "/logs" }`'),
+  trusted_proxies: serverWide(
+    networks,
+    ["127.0.0.1", "::1"],
+    "Where `X-Forwarded-For` and `X-Forwarded-Proto` are believed from",
+  ),
+  consider_websocket_secure: serverWide(
+    types.boolean,
+    false,
+    "Allow logins over plain WebSocket from anywhere, not only from this machine or a TLS proxy",
+  ),
+};
+
+const limitOptions = {
+  unlimited_networks: serverWide(networks, [], "Exempt from every rate and connection limit"),
+  c2s_stanza_size_limit: serverWide(types.integer(10_000), 262_144, "Bytes in a client's stanza"),
+  c2s_unauthed_stanza_size_limit: serverWide(types.integer(1000), 10_000, "The same before login"),
+  stanza_depth_limit: serverWide(types.integer(8, 1000), 128, "Levels of elements in a stanza"),
+  stanza_attribute_limit: serverWide(types.integer(8), 64, "Attributes on one element"),
+  c2s_timeout: serverWide(types.duration, 300, "Time from connecting to binding a resource"),
+  c2s_idle_timeout: serverWide(
+    types.duration,
+    840,
+    "Silence after which a client is pinged, and disconnected if it stays silent for a minute",
+  ),
+  c2s_connections_per_address: serverWide(types.integer(1), 100, "Connections from one address"),
+  c2s_sessions_per_account: serverWide(types.integer(1), 50, "Resources bound by one account"),
+  c2s_unread_limit: serverWide(
+    types.integer(65_536),
+    4_194_304,
+    "Bytes of output that a client may leave unread before it is disconnected",
+  ),
+  login_failures_per_connection: serverWide(types.integer(1), 5, "Failed logins on one stream"),
+  login_failures_per_address: serverWide(
+    types.integer(1),
+    30,
+    "Failed logins from one address in `login_failure_period`",
+  ),
+  login_failure_period: serverWide(types.duration, "10min", "The period of that limit"),
+  limits: serverWide(
+    types.table({ c2s: bandwidth, s2sin: bandwidth }),
+    { c2s: { rate: "10kb/s", burst: "30s" }, s2sin: { rate: "30kb/s", burst: "30s" } },
+    "Bytes per second read from one connection, and for how long unused rate is saved up",
+  ),
+  actor_queue_limit: serverWide(types.integer(16), 20_000, "Jobs that may wait for one actor"),
+  actor_timeout: serverWide(
+    types.duration,
+    30,
+    "Time for an actor to finish a hook or call; one that is silent as long is replaced",
+  ),
+};
+
+/** The router's own options. */
+export const coreOptions = { ...identityOptions, ...listenerOptions, ...limitOptions };
+
+/** Their parsed values. */
+export type CoreOptions = OptionValues<typeof coreOptions>;
