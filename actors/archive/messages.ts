@@ -10,10 +10,16 @@ export const STANZA_ID_NS = "urn:xmpp:sid:0";
 /** The message's id in its sender's archive, for the `stanza-id` of a sent carbon. */
 export const senderArchiveId = defineNote<string>("archive.sender-id");
 
-/** A stanza for a room's log. */
-export interface RoomAppend {
+/** Names a room's log. */
+export interface LogName {
   /** The room's bare JID. */
   readonly room: string;
+  /** Its `RoomFacts.logId`, which is the owner in all the tables of rooms. */
+  readonly logId: string;
+}
+
+/** A stanza for a room's log. */
+export interface RoomAppend extends LogName {
   /** An envelope's id, or a fresh `sortableId()`. It becomes the archive id. */
   readonly id: string;
   /** As occupants get it, `from` the occupant or the room. Its `to` is not stored. */
@@ -30,7 +36,7 @@ export interface RoomAppend {
  * room's own moderation notices are applied to their targets in the same commit.
  *
  * If `stored`, the caller adds `<stanza-id by=ROOM id=ID/>` to what it broadcasts. Not stored:
- * messages with a `no-store` hint or no content, and presence without `muc_log_presences`.
+ * messages with a `no-store` hint or no content.
  */
 export const appendToRoom = defineCall<RoomAppend, { stored: boolean }>("archive.append-to-room");
 
@@ -48,12 +54,12 @@ export interface RoomLogItem {
  * occupant: no presence, subject changes or tombstones.
  */
 export const readRoomHistory = defineCall<
-  { room: string; limit: number; since?: number },
+  LogName & { limit: number; since?: number },
   RoomLogItem[]
 >("archive.read-room-history");
 
 /** One entry by its archive id. */
-export const findInRoom = defineCall<{ room: string; id: string }, RoomLogItem | undefined>(
+export const findInRoom = defineCall<LogName & { id: string }, RoomLogItem | undefined>(
   "archive.find-in-room",
 );
 
@@ -62,12 +68,12 @@ export const findInRoom = defineCall<{ room: string; id: string }, RoomLogItem |
  * The answer is `false` if there is no such message. It can be repeated.
  */
 export const tombstoneInRoom = defineCall<
-  { room: string; id: string; by?: string; reason?: string },
+  LogName & { id: string; by?: string; reason?: string },
   boolean
 >("archive.tombstone-in-room");
 
 /** Erases a room's whole log. */
-export const purgeRoom = defineCall<{ room: string }>("archive.purge-room");
+export const purgeRoom = defineCall<LogName>("archive.purge-room");
 
 /** An entry from another server's archive. */
 export interface ImportedEntry {
@@ -83,7 +89,7 @@ export interface ImportedEntry {
 }
 
 /**
- * Adds up to 1,000 entries to the archive of `owner`, a bare JID; give them oldest first. Ids that
+ * Adds up to 1,000 entries to the archive of an existing account or room, oldest first. Ids that
  * are there already are skipped, so an import can be repeated. One bad entry refuses the call.
  */
 export const importEntries = defineCall<
@@ -154,6 +160,9 @@ export const roomLog: Timeline<RoomEntry> = {
   periodMs: 1000,
 };
 
+/** Every log that has had an entry, with its room's JID. */
+export const roomLogs = defineTable<readonly [logId: string], string>("archive", "room-logs");
+
 /** The length of a day in {@link roomDays}. */
 export const DAY_MS = 86_400_000;
 
@@ -166,22 +175,20 @@ export interface DayCounts {
 }
 
 /** The days that have something published, by the time at which they start in UTC. */
-export const roomDays = defineTable<readonly [room: string, start: number], DayCounts>(
+export const roomDays = defineTable<readonly [logId: string, start: number], DayCounts>(
   "archive",
   "room-days",
 );
 
 /** A change to a room's log other than an append. */
 export type RoomLogChange =
-  | { readonly kind: "erased"; readonly room: string; readonly positions: readonly Position[] }
-  | {
-    readonly kind: "imported";
-    readonly room: string;
-    readonly first: Position;
-    readonly last: Position;
-  }
-  | { readonly kind: "expired"; readonly room: string; readonly through: Position }
-  | { readonly kind: "purged"; readonly room: string };
+  & LogName
+  & (
+    | { readonly kind: "erased"; readonly positions: readonly Position[] }
+    | { readonly kind: "imported"; readonly first: Position; readonly last: Position }
+    | { readonly kind: "expired"; readonly through: Position }
+    | { readonly kind: "purged" }
+  );
 
 /** How many changes {@link roomChanges} keeps. */
 export const KEPT_CHANGES = 100_000;
@@ -197,7 +204,7 @@ export const roomChanges = defineTable<readonly [serial: number], RoomLogChange>
 );
 
 /** A room's log has a new last entry, which is on disk. */
-export const roomLogAppended = defineTopic<{ room: string; id: string; position: Position }>(
+export const roomLogAppended = defineTopic<LogName & { id: string; position: Position }>(
   "archive.room-log-appended",
 );
 

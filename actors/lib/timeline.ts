@@ -72,6 +72,11 @@ export function periodOf(time: number, periodMs: number): number {
   return Math.floor(time / periodMs) * periodMs;
 }
 
+/** A peer as it stands in a key. Long names may then share periods, which only costs reads. */
+export function peerKey(peer: string): string {
+  return peer.length > 128 ? peer.slice(0, 128).toWellFormed() : peer;
+}
+
 /** One owner's archive. */
 export class TimelineReader<Value extends TimelineValue> {
   constructor(
@@ -126,8 +131,8 @@ export class TimelineReader<Value extends TimelineValue> {
     );
     while (since < until) {
       const marks = await this.store.scan(periods, {
-        start: [this.owner, peer, periodOf(since, periodMs)],
-        end: [this.owner, peer, until],
+        start: [this.owner, peerKey(peer), periodOf(since, periodMs)],
+        end: [this.owner, peerKey(peer), until],
         reverse: selection.reverse,
         limit: PERIODS_AT_ONCE,
       });
