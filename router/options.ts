@@ -114,6 +114,11 @@ const limitOptions = {
     "Silence after which a client is pinged, and disconnected if it stays silent for a minute",
   ),
   c2s_connections_per_address: serverWide(types.integer(1), 100, "Connections from one address"),
+  http_connections_per_address: serverWide(
+    types.integer(1),
+    200,
+    "HTTP connections from one address that is not in `trusted_proxies`",
+  ),
   c2s_sessions_per_account: serverWide(types.integer(1), 50, "Resources bound by one account"),
   c2s_unread_limit: serverWide(
     types.integer(65_536),

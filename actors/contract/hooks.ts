@@ -53,6 +53,8 @@ export interface FilterHook extends Interest {
  */
 export interface HandlerHook extends Interest {
   readonly stage: "handle";
+  /** Also take `service` stanzas for the domains of other features. */
+  readonly services?: "any";
 }
 
 /** Learns what became of a stanza that passed the filters. The sender does not wait for it. */

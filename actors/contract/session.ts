@@ -1,6 +1,6 @@
 /** Connected clients, as actors see them. */
 
-import type { Element } from "../../xmpp/element.ts";
+import { childText, type Element } from "../../xmpp/element.ts";
 
 /** A client with a bound resource. */
 export interface Session {
@@ -28,4 +28,10 @@ export interface SessionDirectory {
   get(fullJid: string): Session | undefined;
   of(bareJid: string): readonly Session[];
   all(): Iterable<Session>;
+}
+
+/** The session as it is with this presence. */
+export function withPresence(session: Session, presence: Element | undefined): Session {
+  const priority = Number(childText(presence, "priority") ?? 0);
+  return { ...session, presence, priority: Number.isInteger(priority) ? priority : 0 };
 }

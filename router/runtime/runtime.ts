@@ -1,0 +1,212 @@
+import {
+  type Call,
+  type Feature,
+  type Logger,
+  messageOf,
+  OperatorError,
+  type SessionChange,
+  type Topic,
+  UnavailableError,
+} from "../../actors/contract/mod.ts";
+import { attachStore } from "../../actors/contract/storage-calls.ts";
+import { answers, type Layout } from "../layout.ts";
+import type { Incarnation } from "./incarnation.ts";
+import { type ActorHost, Supervisor } from "./supervisor.ts";
+
+/** How the runtime reaches the rest of the router. */
+export type RuntimeHost = Pick<ActorHost, "log" | "sessions" | "instruct" | "answer" | "record">;
+
+interface Recipient {
+  readonly actor: Supervisor;
+  readonly key: string;
+}
+
+const INSPECTION_INTERVAL_MS = 1000;
+
+/** All actors: starts and stops them, and carries calls and events between them. */
+export class Runtime implements ActorHost {
+  readonly log: Logger;
+  readonly sessions: ActorHost["sessions"];
+  readonly instruct: ActorHost["instruct"];
+  readonly answer: ActorHost["answer"];
+  readonly record: ActorHost["record"];
+  #actors = new Map<string, Supervisor>();
+  #answerers = new Map<string, Recipient[]>();
+  #listeners = new Map<string, Recipient[]>();
+  #storageHasRun = false;
+  readonly #inspection = setInterval(() => this.#inspect(), INSPECTION_INTERVAL_MS);
+
+  constructor(public layout: Layout, host: RuntimeHost) {
+    ({
+      log: this.log,
+      sessions: this.sessions,
+      instruct: this.instruct,
+      answer: this.answer,
+      record: this.record,
+    } = host);
+    this.#adopt(layout.features.map((feature) => new Supervisor(feature, this)));
+  }
+
+  get actors(): Supervisor[] {
+    return [...this.#actors.values()];
+  }
+
+  actor(name: string): Supervisor | undefined {
+    return this.#actors.get(name);
+  }
+
+  /** Starts the storage actor and, on a server that serves, the eager ones. */
+  async start(): Promise<void> {
+    const storage = this.actors.find(isStorage);
+    if (!storage) throw new OperatorError("Cannot start without storage: it must not be disabled");
+    const eager = this.actors.filter(({ feature }) => feature.eager && this.layout.run.serving);
+    await Promise.all([storage, ...eager].map(startOrExplain));
+  }
+
+  /** Asks the feature that answers a call; with `domain`, the one that is on there. */
+  call<Request, Answer>(
+    { name }: Call<Request, Answer>,
+    payload: Request,
+    domain?: string,
+    transfer?: Transferable[],
+  ): Promise<Answer> {
+    const answerer = this.#answerers.get(name)?.find(({ actor }) =>
+      domain === undefined || this.layout.domainsOf(actor.feature).has(domain)
+    );
+    if (!answerer) return Promise.reject(new UnavailableError(`No feature answers "${name}"`));
+    return answerer.actor.submit({ kind: "answer", key: answerer.key, payload }, { transfer });
+  }
+
+  /** Tells all listeners, and resolves with whether all of them coped. */
+  async emit<Payload>({ name }: Topic<Payload>, payload: Payload): Promise<boolean> {
+    const jobs = (this.#listeners.get(name) ?? []).map(({ actor, key }) =>
+      actor.submit({ kind: "event", key, payload })
+    );
+    const results = await Promise.allSettled(jobs);
+    return results.every(({ status }) => status === "fulfilled");
+  }
+
+  /** Updates the mirrors of all actors but the one that made the change, and lets all react. */
+  async announce(change: SessionChange, madeBy?: Supervisor): Promise<void> {
+    const jobs: Promise<unknown>[] = [];
+    for (const actor of this.#actors.values()) {
+      if (!actor.feature.sessions) continue;
+      if (actor !== madeBy) actor.notify({ type: "session", change });
+      if (actor.worker?.followsSessions ?? true) {
+        jobs.push(actor.submit({ kind: "session", change }));
+      }
+    }
+    await Promise.allSettled(jobs);
+  }
+
+  /**
+   * Switches all actors to another config, or none. `switchOver` runs at the same instant, so the
+   * router never pairs old hooks with new settings.
+   */
+  async reload(next: Layout, switchOver: () => void): Promise<void> {
+    const actors = next.features.map((feature) =>
+      this.#actors.get(feature.name) ?? new Supervisor(feature, this)
+    );
+    const added = actors.filter(({ feature }) => !this.#actors.has(feature.name));
+    const removed = this.actors.filter((actor) => !actors.includes(actor));
+    const inUse = actors.filter((actor) => actor.status.state !== "idle");
+    // Permissions are fixed when a worker is made, so new ones need a new worker.
+    const replaced = inUse.filter((actor) => !actor.worker || this.#gainsOrLoses(actor, next));
+    const starting = added.filter(({ feature }) => feature.eager && next.run.serving);
+    if (replaced.some(isStorage) || removed.some(isStorage)) {
+      throw new OperatorError("Cannot change the storage settings without a restart");
+    }
+
+    for (const actor of [...starting, ...replaced]) await actor.tryOut(next);
+    for (const actor of inUse.filter((actor) => !replaced.includes(actor))) {
+      await actor.submit({ kind: "prepare", settings: next.settingsFor(actor.feature) });
+    }
+
+    this.layout = next;
+    this.#adopt(actors);
+    for (const actor of actors.filter((actor) => !replaced.includes(actor))) {
+      const settings = next.settingsFor(actor.feature);
+      actor.notify({ type: "settings", settings, answerable: next.answerableFor(actor.feature) });
+    }
+    switchOver();
+    await Promise.all([
+      ...starting.map(startOrExplain),
+      ...replaced.map((actor) => actor.restart()),
+      ...removed.map((actor) => actor.retire()),
+    ]);
+  }
+
+  /** Stops all actors, the storage last. */
+  async stop(): Promise<void> {
+    await Promise.all(this.actors.filter((actor) => !isStorage(actor)).map((a) => a.retire()));
+    await this.actors.find(isStorage)?.retire();
+    clearInterval(this.#inspection);
+  }
+
+  connectStore(feature: Feature, worker: Incarnation): void {
+    const { name, tables = [], reads = [] } = feature;
+    if (answers(feature, attachStore)) return;
+    const { port1, port2 } = new MessageChannel();
+    const grant = {
+      feature: name,
+      tables: tables.filter((table) => table.feature === name),
+      reads,
+    };
+    // If the storage is down, every worker gets a new port when it is back.
+    this.call(attachStore, { grant, port: port1 }, undefined, [port1]).then(
+      () =>
+        worker.ended.aborted ? port2.close() : worker.send({ type: "store", port: port2 }, [port2]),
+      () => port2.close(),
+    );
+  }
+
+  started(actor: Supervisor): void {
+    this.log.debug("Actor started", { actor: actor.feature.name });
+    if (!isStorage(actor)) return;
+    if (this.#storageHasRun) {
+      for (const { feature, worker } of this.actors) {
+        if (worker) this.connectStore(feature, worker);
+      }
+    }
+    this.#storageHasRun = true;
+  }
+
+  #gainsOrLoses({ feature }: Supervisor, next: Layout): boolean {
+    const before = this.layout.permissionsFor(feature);
+    return JSON.stringify(before) !== JSON.stringify(next.permissionsFor(feature));
+  }
+
+  #adopt(actors: Supervisor[]): void {
+    this.#actors = new Map(actors.map((actor) => [actor.feature.name, actor]));
+    this.#answerers = recipients(actors, "answers");
+    this.#listeners = recipients(actors, "listens");
+  }
+
+  #inspect(): void {
+    const now = performance.now();
+    for (const actor of this.#actors.values()) actor.inspect(now);
+  }
+}
+
+function isStorage({ feature }: Supervisor): boolean {
+  return answers(feature, attachStore);
+}
+
+function recipients(actors: Supervisor[], part: "answers" | "listens"): Map<string, Recipient[]> {
+  const byName = new Map<string, Recipient[]>();
+  for (const actor of actors) {
+    for (const [key, { name }] of Object.entries(actor.feature[part] ?? {})) {
+      byName.set(name, [...byName.get(name) ?? [], { actor, key }]);
+    }
+  }
+  return byName;
+}
+
+async function startOrExplain(actor: Supervisor): Promise<void> {
+  try {
+    await actor.start();
+  } catch (error) {
+    if (error instanceof OperatorError) throw error;
+    throw new OperatorError(`Cannot start feature "${actor.feature.name}": ${messageOf(error)}`);
+  }
+}
