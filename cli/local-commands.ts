@@ -1,0 +1,10 @@
+/** The commands that run in the CLI's own process, by their words. Each loads only when needed. */
+
+import type { LocalCommand } from "./local-command.ts";
+
+export const localCommands: Readonly<Record<string, () => Promise<LocalCommand>>> = {
+  "start": async () => (await import("./commands/start.ts")).start,
+  "reload": async () => (await import("./commands/reload.ts")).reload,
+  "actors": async () => (await import("./commands/actors.ts")).list,
+  "actors restart": async () => (await import("./commands/actors.ts")).restart,
+};
