@@ -1,0 +1,65 @@
+/** XEP-0030 for hosts and accounts. */
+
+import { child, type Element, xml } from "../../xmpp/element.ts";
+import { bareOf, domainOf } from "../../xmpp/jid.ts";
+import { StanzaError } from "../../xmpp/stanza.ts";
+import type { Envelope } from "../contract/mod.ts";
+import { contactSeesOwner, rosterItems } from "../roster/messages.ts";
+import type { InfoContext } from "./feature.ts";
+import { DISCO_INFO_NS, DISCO_ITEMS_NS } from "./namespaces.ts";
+import type { DiscoItem } from "./options.ts";
+
+/** What a host or an account is and can do. */
+export async function discoInfo(context: InfoContext, envelope: Envelope): Promise<Element> {
+  refuseNode(envelope, DISCO_INFO_NS);
+  const isHost = envelope.target === "host";
+  const domain = context.domain(domainOf(envelope.to));
+  if (!domain || !(isHost || await maySeeAccount(context, envelope))) {
+    throw new StanzaError("service-unavailable");
+  }
+  const { identities, features, forms } = domain.advertised[isHost ? "host" : "account"];
+  return xml(
+    "query",
+    { xmlns: DISCO_INFO_NS },
+    identities.map((identity) => xml("identity", { ...identity })),
+    features.map((feature) => xml("feature", { var: feature })),
+    forms,
+  );
+}
+
+/** A host's services, or an account's available resources. */
+export async function discoItems(context: InfoContext, envelope: Envelope): Promise<Element> {
+  refuseNode(envelope, DISCO_ITEMS_NS);
+  const items = envelope.target === "host"
+    ? servicesOf(context, domainOf(envelope.to))
+    : await resourcesOf(context, envelope);
+  return xml("query", { xmlns: DISCO_ITEMS_NS }, items.map((item) => xml("item", { ...item })));
+}
+
+function servicesOf(context: InfoContext, host: string): DiscoItem[] {
+  const items = new Map<string, DiscoItem>();
+  for (const domain of context.settings.domains) {
+    if (domain.kind === "host" || domain.host !== host) continue;
+    const name = domain.advertised.service.identities.find((identity) => identity.name)?.name;
+    items.set(domain.name, { jid: domain.name, name });
+  }
+  for (const item of context.options(host).disco_items) items.set(item.jid, item);
+  return [...items.values()];
+}
+
+async function resourcesOf(context: InfoContext, envelope: Envelope): Promise<DiscoItem[]> {
+  if (!await maySeeAccount(context, envelope)) return [];
+  const available = context.sessions.of(envelope.to).filter((session) => session.presence);
+  return available.map((session) => ({ jid: session.jid }));
+}
+
+/** A missing account has no roster, so strangers cannot tell it from one that exists. */
+async function maySeeAccount(context: InfoContext, { from, to }: Envelope): Promise<boolean> {
+  const asker = bareOf(from);
+  return asker === to || contactSeesOwner(await context.store.get(rosterItems, [to, asker]));
+}
+
+function refuseNode({ stanza }: Envelope, ns: string): void {
+  const node = child(stanza, "query", ns)?.attrs.node;
+  if (node) throw new StanzaError("item-not-found", { text: `There is no node "${node}"` });
+}
