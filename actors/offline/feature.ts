@@ -1,7 +1,47 @@
-import { defineFeature } from "../contract/mod.ts";
+import {
+  accountRemoved,
+  type Context,
+  defineFeature,
+  option,
+  optionTypes as types,
+} from "../contract/mod.ts";
+import { storeOffline } from "./messages.ts";
+import { waiting } from "./tables.ts";
 
 export const feature = defineFeature({
   name: "offline",
-  summary: "Offline messages",
+  summary: "Keeps messages until their recipient comes online",
   module: import.meta.resolve("./actor.ts"),
+  standards: [
+    { id: "XEP-0160", title: "Best Practices for Handling Offline Messages" },
+    { id: "XEP-0203", title: "Delayed Delivery" },
+  ],
+  options: {
+    offline_message_limit: option(types.integer(1), {
+      default: 10_000,
+      description: "Messages that may wait for one account; more are refused",
+    }),
+    offline_size_limit: option(types.integer(1), {
+      default: 10_485_760,
+      description: "Bytes of messages that may wait for one account; more are refused",
+    }),
+  },
+  // It must see sessions come online even if nothing was stored since the start.
+  eager: true,
+  sessions: true,
+  tables: [waiting],
+  hooks: {
+    store: {
+      stage: "handle",
+      kinds: ["message"],
+      types: ["chat", "normal"],
+      to: ["self", "account", "absent"],
+    },
+  },
+  answers: { storeOffline },
+  listens: { accountRemoved },
+  disco: () => ({ host: { features: ["msgoffline"] } }),
 });
+
+/** The context of this feature's actor. */
+export type OfflineContext = Context<typeof feature>;
