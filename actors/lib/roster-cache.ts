@@ -25,7 +25,7 @@ export interface Roster {
 
 /** How much a {@link RosterCache} holds. */
 export interface RosterCacheOptions {
-  /** Rosters, items and requests together. The least recently used rosters make room. */
+  /** Counted in items; long ones count for more. The least recently used rosters make room. */
   readonly limit?: number;
   /** Also keep who has a request pending. */
   readonly pending?: boolean;
@@ -34,6 +34,7 @@ export interface RosterCacheOptions {
 interface HeldRoster extends Roster {
   readonly items: Map<string, RosterItem>;
   readonly pending: Set<string>;
+  weight: number;
 }
 
 interface Load {
@@ -91,9 +92,9 @@ export class RosterCache {
     this.#loads.get(change.owner)?.missed.push(change);
     const roster = this.#held.get(change.owner);
     if (!roster) return;
-    this.#weight -= weightOf(roster);
+    this.#weight -= roster.weight;
     this.#update(roster, change);
-    this.#weight += weightOf(roster);
+    this.#weight += roster.weight;
     this.#makeRoom();
   }
 
@@ -102,11 +103,13 @@ export class RosterCache {
       this.#loads.delete(owner);
       throw error;
     });
-    const roster: HeldRoster = { items: new Map(items), pending: new Set(requests) };
+    const roster: HeldRoster = { items: new Map(items), pending: new Set(requests), weight: 1 };
+    for (const [, item] of items) roster.weight += weightOf(item);
+    roster.weight += requests.length;
     for (const change of missed) this.#update(roster, change);
     this.#loads.delete(owner);
     this.#held.set(owner, roster);
-    this.#weight += weightOf(roster);
+    this.#weight += roster.weight;
     this.#makeRoom();
     return roster;
   }
@@ -121,21 +124,27 @@ export class RosterCache {
   }
 
   #update(roster: HeldRoster, { contact, after, pending }: RosterChange): void {
+    roster.weight += weightOf(after) - weightOf(roster.items.get(contact)) - roster.pending.size;
     if (after) roster.items.set(contact, after);
     else roster.items.delete(contact);
     if (pending && this.#withPending) roster.pending.add(contact);
     else roster.pending.delete(contact);
+    roster.weight += roster.pending.size;
   }
 
   #makeRoom(): void {
     for (const [owner, roster] of this.#held) {
       if (this.#weight <= this.#limit) return;
       this.#held.delete(owner);
-      this.#weight -= weightOf(roster);
+      this.#weight -= roster.weight;
     }
   }
 }
 
-function weightOf(roster: Roster): number {
-  return 1 + roster.items.size + roster.pending.size;
+const CHARACTERS_PER_ITEM = 128;
+
+function weightOf(item: RosterItem | undefined): number {
+  if (!item) return 0;
+  const characters = item.groups.reduce((sum, group) => sum + group.length, item.name?.length ?? 0);
+  return 1 + Math.floor(characters / CHARACTERS_PER_ITEM);
 }

@@ -2,6 +2,9 @@
 
 import { defineCall, defineTopic } from "../contract/mod.ts";
 
+/** The namespace of XEP-0012. */
+export const LAST_ACTIVITY_NS = "jabber:iq:last";
+
 /** Available presence that a session sent to one address, and has not taken back. */
 export interface DirectedPresence {
   /** The session's full JID. */
