@@ -1,0 +1,123 @@
+/** Serves the features' ports. */
+
+import { Channel } from "../actors/contract/channel.ts";
+import type { Logger } from "../actors/contract/log.ts";
+import { UnavailableError } from "../actors/contract/messages.ts";
+import type { StoreGrant } from "../actors/contract/storage-calls.ts";
+import type { Table } from "../actors/contract/store.ts";
+import {
+  encodeRange,
+  MAX_OPEN_REQUESTS,
+  type StoreOperation,
+  type StoreReply,
+  tablePrefix,
+} from "../actors/contract/store-protocol.ts";
+import { Access } from "./access.ts";
+import { Scheduler } from "./scheduler.ts";
+import type { Transaction } from "./transaction.ts";
+
+/** No feature has this name. */
+const ERASURE_LANE = "";
+
+/** An open database, as the storage actor offers it. */
+export class StorageService {
+  readonly #scheduler: Scheduler;
+  readonly #connections = new Map<string, Connection>();
+  #closed?: Promise<void>;
+
+  constructor(transaction: Transaction, log: Logger) {
+    this.#scheduler = new Scheduler(transaction, log);
+  }
+
+  /** Serves a `StoreClient` on this port, in place of the feature's earlier one. */
+  attach(grant: StoreGrant, port: MessagePort): void {
+    this.#connections.get(grant.feature)?.end();
+    const connection = new Connection(grant, port, this.#scheduler);
+    this.#connections.set(grant.feature, connection);
+    if (this.#closed) connection.end();
+  }
+
+  /** Deletes every record of these tables whose first key part is `jid`. */
+  async erase(tables: readonly Table[], jid: string): Promise<void> {
+    if (this.#closed) throw new UnavailableError("Cannot erase records: the storage is stopping");
+    const span = encodeRange({ prefix: [jid] });
+    await Promise.all(tables.map((table) =>
+      new Promise((resolve, reject) => {
+        this.#scheduler.submit(ERASURE_LANE, {
+          operation: ["clear", tablePrefix(table), span],
+          part: () => {},
+          done: resolve,
+          failed: (message) => reject(new UnavailableError(message)),
+        });
+      })
+    ));
+  }
+
+  /** Answers all requests that were taken, tells clients to keep the others, and closes. */
+  close(): Promise<void> {
+    for (const connection of this.#connections.values()) connection.end();
+    return this.#closed ??= this.#scheduler.close();
+  }
+}
+
+/** One port of one feature. */
+class Connection {
+  readonly #feature: string;
+  readonly #access: Access;
+  readonly #port: MessagePort;
+  readonly #channel: Channel<StoreReply, unknown>;
+  readonly #scheduler: Scheduler;
+  #unanswered = 0;
+  #ending = false;
+
+  constructor(grant: StoreGrant, port: MessagePort, scheduler: Scheduler) {
+    this.#feature = grant.feature;
+    this.#access = new Access(grant);
+    this.#port = port;
+    this.#scheduler = scheduler;
+    this.#channel = new Channel(port, (request) => this.#receive(request));
+    // A channel trusts its peer to post batches; anything else would crash this actor.
+    const receiveBatch = port.onmessage!;
+    port.onmessage = (event) => {
+      if (Array.isArray(event.data)) receiveBatch.call(port, event);
+    };
+  }
+
+  /** Takes no further request, and closes once those taken are answered. */
+  end(): void {
+    if (this.#ending) return;
+    this.#ending = true;
+    this.#closeIfDone();
+  }
+
+  #receive(request: unknown): void {
+    if (this.#ending || !Array.isArray(request) || typeof request[0] !== "number") return;
+    const [id, operation] = request as [number, StoreOperation];
+    const objection = this.#access.objection(operation);
+    if (objection) return this.#channel.send(["refused", id, objection]);
+    if (this.#scheduler.backlog(this.#feature) >= MAX_OPEN_REQUESTS) {
+      return this.#channel.send(["unavailable", id, "Cannot use the database: it is overloaded"]);
+    }
+    this.#unanswered++;
+    this.#scheduler.submit(this.#feature, {
+      operation,
+      part: (rows) => this.#channel.send(["part", id, rows]),
+      done: (result) => this.#answer(["done", id, result]),
+      failed: (message) => this.#answer(["unavailable", id, message]),
+    });
+  }
+
+  #answer(reply: StoreReply): void {
+    this.#channel.send(reply);
+    this.#unanswered--;
+    this.#closeIfDone();
+  }
+
+  #closeIfDone(): void {
+    if (!this.#ending || this.#unanswered > 0) return;
+    this.#channel.send(["closed"]);
+    this.#channel.flush();
+    this.#channel.close();
+    this.#port.close();
+  }
+}
