@@ -149,6 +149,13 @@ export class RawStream implements AsyncDisposable {
     return await this.open();
   }
 
+  /** Makes an account in-band (XEP-0077). */
+  async register(username: string, password: string): Promise<void> {
+    await this.iq(`<iq type="set"><query xmlns="jabber:iq:register">
+      <username>${escapeXml(username)}</username><password>${escapeXml(password)}</password>
+    </query></iq>`);
+  }
+
   /** Tries SASL PLAIN, and returns the `<success/>` or `<failure/>`. */
   tryPlain(username: string, password: string): Promise<Element> {
     const response = new TextEncoder().encode(`\0${username}\0${password}`).toBase64();
