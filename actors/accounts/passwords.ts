@@ -1,6 +1,6 @@
 /** Hashing and checking passwords. */
 
-import { deriveCredentials } from "../../xmpp/sasl/credentials.ts";
+import { deriveCredentials, preparePassword, verifyPassword } from "../../xmpp/sasl/credentials.ts";
 import type { ScramCredentials, ScramHash } from "../../xmpp/sasl/scram.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import type { PasswordHashes } from "./messages.ts";
@@ -28,11 +28,12 @@ export async function hashPassword(
   if (size === 0 || size > MAX_PASSWORD_BYTES) {
     throw unusable(`The password must have 1 to ${MAX_PASSWORD_BYTES} bytes, got ${size}`);
   }
+  if (preparePassword(password) === undefined) {
+    throw unusable("The password must be printable text with one direction of writing");
+  }
   const variants = HASHES.map(async (hash) => {
     const salt = crypto.getRandomValues(new Uint8Array(SALT_BYTES));
-    const credentials = kept[hash] ?? await derive(hash, password, salt, iterations);
-    if (credentials) return [hash, credentials] as const;
-    throw unusable("The password must be printable text that SASLprep (RFC 4013) allows");
+    return [hash, kept[hash] ?? await deriveCredentials(hash, password, salt, iterations)] as const;
   });
   return Object.fromEntries(await Promise.all(variants));
 }
@@ -41,9 +42,7 @@ export async function hashPassword(
 export async function isPassword(password: string, hashes: PasswordHashes): Promise<boolean> {
   for (const hash of HASHES) {
     const known = hashes[hash];
-    if (!known) continue;
-    const given = await derive(hash, password, Uint8Array.fromBase64(known.salt), known.iterations);
-    return given !== undefined && sameInConstantTime(given.storedKey, known.storedKey);
+    if (known) return await verifyPassword(hash, password, known);
   }
   return false;
 }
@@ -80,24 +79,6 @@ function canonicalBase64(label: string, text: string, minBytes: number, maxBytes
   if (bytes.length >= minBytes && bytes.length <= maxBytes) return bytes.toBase64();
   const range = minBytes === maxBytes ? minBytes : `${minBytes} to ${maxBytes}`;
   throw unusable(`The ${label} must have ${range} bytes, got ${bytes.length}`);
-}
-
-/** Resolves with nothing for a password that SASLprep refuses. */
-function derive(
-  hash: ScramHash,
-  password: string,
-  salt: Uint8Array,
-  iterations: number,
-): Promise<ScramCredentials | undefined> {
-  return deriveCredentials(hash, password, salt, iterations).catch(() => undefined);
-}
-
-function sameInConstantTime(left: string, right: string): boolean {
-  let difference = left.length ^ right.length;
-  for (let index = 0; index < left.length; index++) {
-    difference |= left.charCodeAt(index) ^ right.charCodeAt(index);
-  }
-  return difference === 0;
 }
 
 function unusable(text: string): StanzaError {
