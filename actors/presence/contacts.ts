@@ -45,10 +45,10 @@ export function showUnavailable(parts: Parts, owner: string, contact: string): P
 }
 
 /** Keeps the cache current, and takes the owner's presence from whoever lost the right to it. */
-export function followRoster({ context, rosters }: Parts, change: RosterChange): void {
+export function followRoster({ context, rosters, ledger }: Parts, change: RosterChange): void {
   rosters.apply(change);
   if (!contactSeesOwner(change.before) || contactSeesOwner(change.after)) return;
-  for (const { jid, presence } of context.sessions.of(change.owner)) {
-    if (presence) context.multicast(unavailableFrom(jid), [change.contact]);
+  for (const { jid } of ledger.availableOf(change.owner)) {
+    context.multicast(unavailableFrom(jid), [change.contact]);
   }
 }

@@ -1,5 +1,6 @@
 /** Whom each session owes unavailable presence. It is kept in the router, to outlive a restart. */
 
+import { bareOf } from "../../xmpp/jid.ts";
 import type { Memory } from "../contract/mod.ts";
 
 /** A session, which may have ended. */
@@ -8,8 +9,7 @@ export interface Sender {
   readonly jid: string;
 }
 
-interface Debts {
-  readonly jid: string;
+interface Debts extends Sender {
   available: boolean;
   readonly directed: Set<string>;
 }
@@ -24,7 +24,8 @@ const NOBODY: ReadonlySet<string> = new Set();
 /** The available presence that sessions have sent and not taken back. */
 export class Ledger {
   readonly #memory: Memory;
-  readonly #bySession = new Map<string, Debts>();
+  /** By bare JID, then by session id. */
+  readonly #accounts = new Map<string, Map<string, Debts>>();
 
   constructor(memory: Memory) {
     this.#memory = memory;
@@ -33,17 +34,22 @@ export class Ledger {
 
   /** The sessions that owe anything. */
   senders(): Sender[] {
-    return Array.from(this.#bySession, ([id, { jid }]) => ({ id, jid }));
+    return [...this.#accounts.values()].flatMap((sessions) => [...sessions.values()]);
+  }
+
+  /** The sessions of an account that its subscribers believe to be available. */
+  availableOf(owner: string): Sender[] {
+    return [...this.#accounts.get(owner)?.values() ?? []].filter(({ available }) => available);
   }
 
   /** Whether a session has broadcast available presence. */
-  isAvailable({ id }: Sender): boolean {
-    return this.#bySession.get(id)?.available ?? false;
+  isAvailable(sender: Sender): boolean {
+    return this.#debtsOf(sender)?.available ?? false;
   }
 
   /** The addresses to which a session has directed presence outstanding. */
-  directed({ id }: Sender): ReadonlySet<string> {
-    return this.#bySession.get(id)?.directed ?? NOBODY;
+  directed(sender: Sender): ReadonlySet<string> {
+    return this.#debtsOf(sender)?.directed ?? NOBODY;
   }
 
   setAvailable({ id, jid }: Sender, available: boolean): void {
@@ -54,6 +60,10 @@ export class Ledger {
     this.#record({ id, jid, to }, outstanding);
   }
 
+  #debtsOf({ id, jid }: Sender): Debts | undefined {
+    return this.#accounts.get(bareOf(jid))?.get(id);
+  }
+
   #record(debt: Debt, owed: boolean): void {
     const key = `${debt.id} ${debt.to ?? ""}`;
     if (owed) this.#memory.set(key, debt);
@@ -62,11 +72,15 @@ export class Ledger {
   }
 
   #note({ id, jid, to }: Debt, owed: boolean): void {
-    const debts = this.#bySession.get(id) ?? { jid, available: false, directed: new Set<string>() };
+    const owner = bareOf(jid);
+    const sessions = this.#accounts.get(owner) ?? new Map<string, Debts>();
+    const debts = sessions.get(id) ?? { id, jid, available: false, directed: new Set<string>() };
     if (to === undefined) debts.available = owed;
     else if (owed) debts.directed.add(to);
     else debts.directed.delete(to);
-    if (debts.available || debts.directed.size > 0) this.#bySession.set(id, debts);
-    else this.#bySession.delete(id);
+    if (debts.available || debts.directed.size > 0) sessions.set(id, debts);
+    else sessions.delete(id);
+    if (sessions.size > 0) this.#accounts.set(owner, sessions);
+    else this.#accounts.delete(owner);
   }
 }

@@ -32,6 +32,7 @@ export const becameAvailable = defineTopic<{ jid: string; first: boolean }>(
  * Sends one contact the `current` presence of an account's sessions, or `unavailable` from each.
  * Only a subscriber gets the first; whoever has directed presence also gets the second, which ends
  * it. The stanzas meet the `inbound` and `remote` filters, maybe after the call has answered.
+ * It may wait for those filters, so they must not wait for it.
  */
 export const sendPresence = defineCall<
   { owner: string; contact: string; presence: "current" | "unavailable" }

@@ -14,7 +14,7 @@ export function answerQuery(parts: Parts, envelope: Envelope, handling: Handling
     throw new StanzaError("forbidden", { text: "Only its owner can read or change a roster" });
   }
   const isGet = envelope.stanza.attrs.type === "get";
-  return isGet ? getRoster(parts, envelope, handling) : setItem(parts, envelope);
+  return isGet ? getRoster(parts, envelope, handling) : setItem(parts, envelope, handling);
 }
 
 function getRoster(parts: Parts, envelope: Envelope, handling: Handling): Promise<void> {
@@ -29,12 +29,13 @@ function getRoster(parts: Parts, envelope: Envelope, handling: Handling): Promis
   });
 }
 
-function setItem(parts: Parts, envelope: Envelope): Promise<void> {
+function setItem(parts: Parts, envelope: Envelope, handling: Handling): Promise<void> {
   const { context, rosters } = parts;
   const { id, stanza, to: owner } = envelope;
   const limits = context.options(domainOf(owner));
   const { contact, remove, name, groups } = readRosterSet(payloadOf(stanza), limits);
-  if (remove) return removeItem(parts, owner, contact, id);
+  const options = { version: id, beforePush: (): void => handling.reply() };
+  if (remove) return removeItem(parts, owner, contact, options);
   if (contact === owner) {
     throw new StanzaError("not-allowed", { text: "Cannot add an account to its own roster" });
   }
@@ -42,6 +43,6 @@ function setItem(parts: Parts, envelope: Envelope): Promise<void> {
     rosters.checkRoom(owner, roster, contact);
     const before = relationIn(roster, contact);
     const item = { subscription: "none" as const, ...before.item, name, groups };
-    return rosters.save(owner, [{ contact, before, after: { ...before, item } }]);
+    return rosters.save(owner, [{ contact, before, after: { ...before, item } }], options);
   });
 }

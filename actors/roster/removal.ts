@@ -4,7 +4,7 @@ import { StanzaError } from "../../xmpp/stanza.ts";
 import { type Change, put, remove } from "../contract/mod.ts";
 import type { Roster } from "../lib/roster-cache.ts";
 import type { Parts } from "./parts.ts";
-import { type Edit, relationIn } from "./rosters.ts";
+import { type Edit, relationIn, type SaveOptions } from "./rosters.ts";
 import { inboundStep, outboundStep, type Relation, severed } from "./states.ts";
 import { type Cancellation, subscriptionHolders, unsentCancellations } from "./tables.ts";
 import { subscriptionStanza } from "./wire.ts";
@@ -14,20 +14,20 @@ const CANCELLATIONS: readonly Cancellation[] = ["unsubscribe", "unsubscribed"];
 /** How many contacts are dealt with at once when an account is removed. */
 const BATCH = 100;
 
-/** Removes a contact (RFC 6121 §2.5). `id` is that of the request's envelope. */
+/** Removes a contact (RFC 6121 §2.5). The version is the id of the request's envelope. */
 export async function removeItem(
   parts: Parts,
   owner: string,
   contact: string,
-  id: string,
+  options: SaveOptions,
 ): Promise<void> {
   const { rosters } = parts;
   await rosters.open(owner, async (roster) => {
     if (roster.items.has(contact)) {
       const edit = erasure(roster, contact);
-      return await rosters.save(owner, [edit], { version: id, also: cancellationsOf(owner, edit) });
+      return await rosters.save(owner, [edit], { ...options, also: cancellationsOf(owner, edit) });
     }
-    const retried = await rosters.version(owner) === id;
+    const retried = await rosters.version(owner) === options.version;
     if (retried) return;
     throw new StanzaError("item-not-found", {
       text: `Cannot remove "${contact}": it is not in the roster`,

@@ -1,6 +1,5 @@
 /** Reads and changes rosters. Every change goes to disk, then to other features, then to clients. */
 
-import type { Element } from "../../xmpp/element.ts";
 import { sortableId } from "../../xmpp/ids.ts";
 import { domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
@@ -33,8 +32,8 @@ export interface Edit {
 export interface SaveOptions {
   /** The roster's next version. Default: a new id. */
   readonly version?: string;
-  /** Delivered to the owner ahead of the pushes. */
-  readonly notice?: Element;
+  /** Sends what must reach the owner ahead of the pushes. */
+  readonly beforePush?: () => void;
   /** Committed along with the edits. */
   readonly also?: readonly Change[];
 }
@@ -105,12 +104,12 @@ export class Rosters {
   async save(owner: string, all: readonly Edit[], options: SaveOptions = {}): Promise<void> {
     const edits = all.filter((edit) => changesItem(edit) || changesRequest(edit));
     if (edits.length === 0) return;
-    const { version = sortableId(), notice, also = [] } = options;
+    const { version = sortableId(), beforePush, also = [] } = options;
     const changes = [...edits.flatMap((edit) => this.#changesFor(owner, edit)), ...also];
     if (edits.some(changesItem)) changes.push(put(rosterVersions, [owner], version));
     this.#context.memory.set(UNANNOUNCED + owner, edits);
     await this.#context.store.commit(changes);
-    await this.#announce(owner, edits, version, notice);
+    await this.#announce(owner, edits, version, beforePush);
   }
 
   #changesFor(owner: string, edit: Edit): Change[] {
@@ -135,7 +134,7 @@ export class Rosters {
     owner: string,
     edits: readonly Edit[],
     version: string,
-    notice?: Element,
+    beforePush?: () => void,
   ): Promise<void> {
     await Promise.all(edits.map(({ contact, before, after }) => {
       const { item, pending } = after;
@@ -143,7 +142,7 @@ export class Rosters {
       this.#cache.apply(change);
       return this.#context.emit(rosterChanged, change);
     }));
-    if (notice) this.#audience.deliver(owner, notice);
+    beforePush?.();
     for (const { contact, after } of edits.filter(changesItem)) {
       this.#audience.push(owner, rosterQuery(version, [[contact, after.item]]));
     }

@@ -34,22 +34,23 @@ export async function sendSubscription({ rosters }: Parts, envelope: Envelope): 
 
 /** The recipient's half. A missing account is as silent as one that does not answer. */
 export async function receiveSubscription(parts: Parts, envelope: Envelope): Promise<void> {
-  const { context, rosters } = parts;
+  const { context, rosters, audience } = parts;
   const owner = envelope.to;
   const contact = bareOf(envelope.from);
   const notice = withAttrs(envelope.stanza, { from: contact, to: owner });
   const type = notice.attrs.type as SubscriptionType;
   if (contact === owner) return;
+  const deliver = (): void => audience.deliver(owner, notice);
   await rosters.open(owner, async (roster) => {
     const before = relationIn(roster, contact);
     const { next: after, passes, approves } = inboundStep(before, type);
     if (after.pending && !before.pending) {
       if (!await context.accountExists(owner)) return;
       const edits = admitRequest(context, roster, { ...envelope, stanza: notice, from: contact });
-      return await rosters.save(owner, edits, { notice });
+      return await rosters.save(owner, edits, { beforePush: deliver });
     }
     await rosters.save(owner, [{ contact, before, after }], {
-      notice: passes ? notice : undefined,
+      beforePush: passes ? deliver : undefined,
     });
     if (approves) context.send(subscriptionStanza("subscribed", owner, contact));
   });
