@@ -41,6 +41,7 @@ const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 export class Cells {
   readonly #kv: Deno.Kv;
   readonly #ownership: Deno.AtomicCheck;
+  #lastReplaceFailed = false;
 
   private constructor(kv: Deno.Kv, versionstamp: string) {
     this.#kv = kv;
@@ -108,7 +109,11 @@ export class Cells {
       }
       decisive.push([key, encoder.encode(`${CHUNKED}${id} ${bytes.length}`)], [["garbage", id]]);
     }
+    // On a full disk, the chunks of a failed attempt hold the space that the next one needs.
+    while (this.#lastReplaceFailed) this.#lastReplaceFailed = await this.collectGarbage();
+    this.#lastReplaceFailed = true;
     await this.#apply([...staged, decisive]);
+    this.#lastReplaceFailed = false;
   }
 
   /** Deletes some chunks that no cell points to. Resolves with whether there were any. */
