@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { sharedServer, startTestServer } from "../support/mod.ts";
+import { feature } from "./straggler/feature.ts";
+
+const server = sharedServer({ features: [feature] });
+
+for (const transport of ["starttls", "direct", "websocket"] as const) {
+  Deno.test(`a test's client chats and logs out over ${transport}`, async () => {
+    await using ann = await server.user("ann", { transport });
+    await ann.goOnline();
+    ann.send(`<message to="${ann.jid}"><body>Hi</body></message>`);
+    await ann.next(`<message from="${ann.jid}"><body>Hi</body></message>`);
+    await ann.expectNone();
+    await ann.close();
+    assert.ok(ann.stream.endedCleanly);
+  });
+}
+
+Deno.test("expectNone waits for what a slow observer sends", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  ann.send(`<message to="${bob.jid}"><echo xmlns="test:straggler"/></message>`);
+  await assert.rejects(bob.expectNone(`<message><body>Late</body></message>`), /Unread \(1\)/);
+});
+
+Deno.test("an error in the log fails the test, and the folder is still removed", async () => {
+  const own = await startTestServer({ features: [feature] });
+  const { directory } = own;
+  const ann = await own.user("ann");
+  ann.send(`<message to="${ann.jid}"><complain xmlns="test:straggler"/></message>`);
+  await own.settle();
+  await assert.rejects(own[Symbol.asyncDispose](), /no test expected.*Complaint/s);
+  assert.equal(existsSync(directory), false);
+});
