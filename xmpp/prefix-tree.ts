@@ -1,9 +1,10 @@
 /** Bit prefixes of one address family, packed so that a million of them take tens of megabytes. */
 
-const BLOCK_ENTRIES = 256;
+const BLOCK_ENTRIES = 128;
+const STRIDE = 8;
 
 /**
- * A two-level B-tree: sorted blocks of fixed-width records in typed arrays. A record is the
+ * A two-level B-tree: sorted blocks of fixed-width records in one typed array. A record is the
  * address as 32-bit words, then the prefix length.
  *
  * Prefixes nest or are disjoint, so the record just before an address either covers it, or shares
@@ -13,11 +14,18 @@ const BLOCK_ENTRIES = 256;
 export class PrefixTree {
   readonly #words: number;
   readonly #width: number;
-  readonly #blocks: Block[];
+  /** The blocks, in the order in which they were made. Each is a count and then its records. */
+  #heap: Uint32Array;
+  #heapEnd = 0;
+  readonly #freeBlocks: number[] = [];
+  /** For each block in sorted order, its first record and then its place in the heap. */
+  #directory: Uint32Array;
+  #blockCount = 1;
   /** How many prefixes there are of each length. */
   readonly #lengths: Uint32Array;
   readonly #key: Uint32Array;
-  /** Where the last search ended: the last record not above the key, or -1 before the first. */
+  /** Where the last search ended: at the last record not above the key, or -1 before the first. */
+  #position = 0;
   #block = 0;
   #index = -1;
   #size = 0;
@@ -27,7 +35,9 @@ export class PrefixTree {
     this.#width = this.#words + 1;
     this.#key = new Uint32Array(this.#width);
     this.#lengths = new Uint32Array(addressBytes * 8 + 1);
-    this.#blocks = [this.#newBlock()];
+    this.#directory = new Uint32Array(this.#width + 1);
+    this.#heap = new Uint32Array();
+    this.#newBlock();
   }
 
   /** The number of prefixes. */
@@ -39,15 +49,14 @@ export class PrefixTree {
   add(bytes: readonly number[], bits: number): void {
     this.#setKey(bytes, bits);
     if (this.#search()) return;
-    if (this.#blocks[this.#block].count === BLOCK_ENTRIES) {
-      this.#split(this.#block);
+    if (this.#heap[this.#block] === BLOCK_ENTRIES) {
+      this.#split();
       this.#search();
     }
-    const block = this.#blocks[this.#block];
-    const offset = (this.#index + 1) * this.#width;
-    block.records.copyWithin(offset + this.#width, offset, block.count * this.#width);
-    block.records.set(this.#key, offset);
-    block.count++;
+    const offset = this.#offsetOf(this.#index + 1);
+    this.#heap.copyWithin(offset + this.#width, offset, this.#offsetOf(this.#heap[this.#block]++));
+    this.#heap.set(this.#key, offset);
+    if (this.#index < 0) this.#list(this.#position, this.#block);
     this.#lengths[bits]++;
     this.#size++;
   }
@@ -56,10 +65,10 @@ export class PrefixTree {
   remove(bytes: readonly number[], bits: number): boolean {
     this.#setKey(bytes, bits);
     if (!this.#search()) return false;
-    const block = this.#blocks[this.#block];
-    const offset = this.#index * this.#width;
-    block.records.copyWithin(offset, offset + this.#width, block.count * this.#width);
-    if (--block.count === 0 && this.#blocks.length > 1) this.#blocks.splice(this.#block, 1);
+    const offset = this.#offsetOf(this.#index);
+    this.#heap.copyWithin(offset, offset + this.#width, this.#offsetOf(this.#heap[this.#block]--));
+    if (this.#heap[this.#block] === 0 && this.#blockCount > 1) this.#dropBlock();
+    else if (this.#index === 0) this.#list(this.#position, this.#block);
     this.#lengths[bits]--;
     this.#size--;
     return true;
@@ -72,10 +81,9 @@ export class PrefixTree {
     while (true) {
       this.#search();
       if (this.#index < 0) return false;
-      const { records } = this.#blocks[this.#block];
-      const offset = this.#index * this.#width;
-      const shared = this.#sharedBits(records, offset);
-      if (shared >= records[offset + this.#words]) return true;
+      const offset = this.#offsetOf(this.#index);
+      const shared = this.#sharedBits(offset);
+      if (shared >= this.#heap[offset + this.#words]) return true;
       bits = Math.min(shared, bits - 1);
       while (bits >= 0 && this.#lengths[bits] === 0) bits--;
       if (bits < 0) return false;
@@ -97,9 +105,9 @@ export class PrefixTree {
     this.#key[this.#words] = bits;
   }
 
-  #sharedBits(records: Uint32Array, offset: number): number {
+  #sharedBits(offset: number): number {
     for (let word = 0; word < this.#words; word++) {
-      const difference = records[offset + word] ^ this.#key[word];
+      const difference = this.#heap[offset + word] ^ this.#key[word];
       if (difference !== 0) return word * 32 + Math.clz32(difference);
     }
     return this.#words * 32;
@@ -107,48 +115,88 @@ export class PrefixTree {
 
   /** Finds the last record that is not above the key, and says whether it equals the key. */
   #search(): boolean {
-    let low = 0;
-    let high = this.#blocks.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.#compare(this.#blocks[middle].records, 0) <= 0) low = middle;
-      else high = middle - 1;
+    const key = this.#key;
+    const width = this.#width;
+    const directory = this.#directory;
+    let position = 0;
+    for (let span = this.#blockCount; span > 1;) {
+      const half = span >> 1;
+      const offset = (position + half) * (width + 1);
+      const first = directory[offset];
+      // Arithmetic in place of a branch, which the CPU would guess wrong half of the time.
+      if (first !== key[0]) position += half * Number(first < key[0]);
+      else if (compare(directory, offset, key) <= 0) position += half;
+      span -= half;
     }
-    this.#block = low;
-    const { records, count } = this.#blocks[low];
-    low = -1;
-    high = count - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.#compare(records, middle * this.#width) <= 0) low = middle;
-      else high = middle - 1;
+
+    // A scan lets the CPU fetch ahead in a block that is not in its cache; bisection would not.
+    const heap = this.#heap;
+    const block = directory[position * (width + 1) + width];
+    const count = heap[block];
+    let index = -1;
+    for (let step = STRIDE; step >= 1; step = Math.floor(step / STRIDE)) {
+      while (index + step < count && compare(heap, block + 1 + (index + step) * width, key) <= 0) {
+        index += step;
+      }
     }
-    this.#index = low;
-    return low >= 0 && this.#compare(records, low * this.#width) === 0;
+    this.#position = position;
+    this.#block = block;
+    this.#index = index;
+    return index >= 0 && compare(heap, this.#offsetOf(index), key) === 0;
   }
 
-  #compare(records: Uint32Array, offset: number): number {
-    for (let word = 0; word < this.#width; word++) {
-      const value = records[offset + word];
-      if (value !== this.#key[word]) return value < this.#key[word] ? -1 : 1;
-    }
-    return 0;
+  #offsetOf(index: number): number {
+    return this.#block + 1 + index * this.#width;
   }
 
-  #split(position: number): void {
-    const lower = this.#blocks[position];
+  #split(): void {
     const upper = this.#newBlock();
-    lower.count = upper.count = BLOCK_ENTRIES / 2;
-    upper.records.set(lower.records.subarray(lower.count * this.#width));
-    this.#blocks.splice(position + 1, 0, upper);
+    const half = BLOCK_ENTRIES / 2;
+    this.#heap.copyWithin(upper + 1, this.#offsetOf(half), this.#offsetOf(BLOCK_ENTRIES));
+    this.#heap[this.#block] = this.#heap[upper] = half;
+
+    const row = this.#width + 1;
+    const next = this.#position + 1;
+    this.#directory = withRoom(this.#directory, (this.#blockCount + 1) * row);
+    this.#directory.copyWithin((next + 1) * row, next * row, this.#blockCount++ * row);
+    this.#list(next, upper);
   }
 
-  #newBlock(): Block {
-    return { records: new Uint32Array(BLOCK_ENTRIES * this.#width), count: 0 };
+  #dropBlock(): void {
+    const row = this.#width + 1;
+    const start = this.#position * row;
+    this.#directory.copyWithin(start, start + row, this.#blockCount-- * row);
+    this.#freeBlocks.push(this.#block);
+  }
+
+  /** Writes a block's row in the directory. */
+  #list(position: number, block: number): void {
+    const start = position * (this.#width + 1);
+    this.#directory.set(this.#heap.subarray(block + 1, block + 1 + this.#width), start);
+    this.#directory[start + this.#width] = block;
+  }
+
+  #newBlock(): number {
+    const free = this.#freeBlocks.pop();
+    if (free !== undefined) return free;
+    const block = this.#heapEnd;
+    this.#heapEnd += 1 + BLOCK_ENTRIES * this.#width;
+    this.#heap = withRoom(this.#heap, this.#heapEnd);
+    return block;
   }
 }
 
-interface Block {
-  readonly records: Uint32Array;
-  count: number;
+function compare(records: Uint32Array, offset: number, key: Uint32Array): number {
+  for (let word = 0; word < key.length; word++) {
+    const value = records[offset + word];
+    if (value !== key[word]) return value < key[word] ? -1 : 1;
+  }
+  return 0;
+}
+
+function withRoom(array: Uint32Array, length: number): Uint32Array {
+  if (array.length >= length) return array;
+  const grown = new Uint32Array(Math.ceil(length * 1.25));
+  grown.set(array);
+  return grown;
 }

@@ -38,15 +38,17 @@ function notText(before: string, cause: string): TextFileError {
 function detectEncoding(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "UTF-16LE";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "UTF-16BE";
-  // In UTF-16 every ASCII character has a zero byte; a stray one in UTF-8 must not look like that.
+  // In UTF-16 every ASCII character has a zero byte. Text in other scripts has few, but is not
+  // valid UTF-8 either, which tells it from UTF-8 with a stray NUL.
   const sample = bytes.subarray(0, SNIFFED_BYTES);
   const zeros = [0, 0];
   sample.forEach((byte, index) => {
     if (byte === 0) zeros[index % 2]++;
   });
   const [even, odd] = zeros;
-  const enough = sample.length <= 4 ? 1 : Math.max(2, sample.length / 64);
-  if (Math.abs(even - odd) < enough) return "UTF-8";
+  if (even === odd) return "UTF-8";
+  const fewZeros = Math.max(even, odd) < sample.length / 8;
+  if (fewZeros && tryDecode(sample, "UTF-8", true) !== undefined) return "UTF-8";
   return odd > even ? "UTF-16LE" : "UTF-16BE";
 }
 
