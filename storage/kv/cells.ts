@@ -8,28 +8,28 @@
 const LAYOUT = "1";
 /** Holds the layout's version. Writing it takes the database over from any earlier opener. */
 const LAYOUT_KEY = ["layout"];
-const CHUNK_BYTES = 60_000;
+const CHUNK_BYTES = 30_000;
 /** KV allows 1,000 mutations and 800 KiB. */
 const COMMIT_MUTATIONS = 900;
 const COMMIT_BYTES = 780_000;
 const INLINE = "=";
 const CHUNKED = "@";
 
+/** Where a long text is, and how many bytes it has. */
+export interface Chunks {
+  readonly id: string;
+  readonly length: number;
+}
+
 /** A stored text. */
 export interface Cell {
   readonly key: Deno.KvKey;
   readonly text: string;
-  /** The id of its chunks, if it has any. */
-  readonly chunks?: string;
+  readonly chunks?: Chunks;
 }
 
 /** What one must know of a cell to replace or delete it. */
 export type CellAddress = Omit<Cell, "text">;
-
-interface Pointer {
-  readonly id: string;
-  readonly length: number;
-}
 
 /** Without a value, it deletes. */
 type Mutation = readonly [key: Deno.KvKey, value?: Uint8Array];
@@ -70,16 +70,16 @@ export class Cells {
   /** The cells of a range of keys. */
   async *list(selector: Deno.KvListSelector, options?: Deno.KvListOptions): AsyncGenerator<Cell> {
     for await (const { key, value } of this.#kv.list<Uint8Array>(selector, options)) {
-      const pointer = pointerIn(value);
-      if (!pointer) yield { key, text: decoder.decode(value.subarray(1)) };
-      else yield { key, chunks: pointer.id, text: await this.#readChunks(pointer) };
+      const chunks = chunksOf(value);
+      const text = chunks ? await this.#readChunks(chunks) : decoder.decode(value.subarray(1));
+      yield { key, chunks, text };
     }
   }
 
   /** The first cells of a range, without their text. */
   async addresses(selector: Deno.KvListSelector, limit: number): Promise<CellAddress[]> {
     const entries = await Array.fromAsync(this.#kv.list<Uint8Array>(selector, { limit }));
-    return entries.map(({ key, value }) => ({ key, chunks: pointerIn(value)?.id }));
+    return entries.map(({ key, value }) => ({ key, chunks: chunksOf(value) }));
   }
 
   /**
@@ -93,7 +93,7 @@ export class Cells {
       if (!fresh.some((cell) => cell.key.every((part, at) => part === key[at]))) {
         decisive.push([key]);
       }
-      if (chunks) decisive.push([["garbage", chunks], new Uint8Array()]);
+      if (chunks) decisive.push([["garbage", chunks.id, chunks.length], new Uint8Array()]);
     }
     for (const { key, text } of fresh) {
       const head = encoder.encode(INLINE + text);
@@ -103,11 +103,12 @@ export class Cells {
       }
       const bytes = head.subarray(1);
       const id = crypto.randomUUID();
-      staged.push([[["garbage", id], new Uint8Array()]]);
+      const garbage = ["garbage", id, bytes.length];
+      staged.push([[garbage, new Uint8Array()]]);
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
         staged.push([[["chunk", id, at], bytes.slice(at, at + CHUNK_BYTES)]]);
       }
-      decisive.push([key, encoder.encode(`${CHUNKED}${id} ${bytes.length}`)], [["garbage", id]]);
+      decisive.push([key, encoder.encode(`${CHUNKED}${id} ${bytes.length}`)], [garbage]);
     }
     // On a full disk, the chunks of a failed attempt hold the space that the next one needs.
     while (this.#lastReplaceFailed) this.#lastReplaceFailed = await this.collectGarbage();
@@ -119,10 +120,9 @@ export class Cells {
   /** Deletes some chunks that no cell points to. Resolves with whether there were any. */
   async collectGarbage(): Promise<boolean> {
     const deletions: Mutation[][] = [];
-    for await (const { key } of this.#kv.list({ prefix: ["garbage"] }, { limit: 16 })) {
-      for await (const chunk of this.#kv.list({ prefix: ["chunk", key[1]] }, { batchSize: 16 })) {
-        deletions.push([[chunk.key]]);
-      }
+    for await (const { key } of this.#kv.list({ prefix: ["garbage"] }, { limit: 100 })) {
+      const [, id, length] = key as [string, string, number];
+      for (let at = 0; at < length; at += CHUNK_BYTES) deletions.push([[["chunk", id, at]]]);
       deletions.push([[key]]);
     }
     if (deletions.length > 0) await this.#apply(deletions);
@@ -133,7 +133,7 @@ export class Cells {
     this.#kv.close();
   }
 
-  async #readChunks({ id, length }: Pointer): Promise<string> {
+  async #readChunks({ id, length }: Chunks): Promise<string> {
     const bytes = new Uint8Array(length);
     let filled = 0;
     for await (const { value } of this.#kv.list<Uint8Array>({ prefix: ["chunk", id] })) {
@@ -171,7 +171,7 @@ export class Cells {
   }
 }
 
-function pointerIn(head: Uint8Array): Pointer | undefined {
+function chunksOf(head: Uint8Array): Chunks | undefined {
   if (head[0] !== CHUNKED.charCodeAt(0)) return undefined;
   const [id, length] = decoder.decode(head.subarray(1)).split(" ");
   return { id, length: Number(length) };

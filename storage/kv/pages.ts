@@ -3,7 +3,7 @@
  * each is stored under its lower bound, so KV's own order is the index.
  */
 
-import type { Cell, Cells } from "./cells.ts";
+import type { Cell, Cells, Chunks } from "./cells.ts";
 import { END_OF_KEYS, joinRecords, overlay, sizeOf, splitRecords, type Write } from "./records.ts";
 import { bisect } from "./sorted-map.ts";
 
@@ -25,7 +25,7 @@ export interface Page {
   readonly end: string;
   readonly records: readonly Write[];
   readonly size: number;
-  readonly chunks?: string;
+  readonly chunks?: Chunks;
 }
 
 /** Reads and rewrites pages. Calls must not overlap. */

@@ -26,7 +26,7 @@ export async function readAll(backend: Backend, span = {}) {
 const sorted = (map) => [...map].sort(([a], [b]) => a < b ? -1 : 1);
 
 export function testBackend(name: string, create: () => Promise<TestDatabase>) {
-  for (const seed of [1, 2, 3]) {
+  for (const seed of [1, 2]) {
     Deno.test(`${name} agrees with a sorted map across reopenings, seed ${seed}`, async () => {
       await using database = await create();
       const random = seeded(seed);

@@ -61,7 +61,7 @@ async function verify(path, acknowledged, { tidy }) {
   if (!tidy) return;
   const { chunk = 0, garbage, journal } = await countKvKeys(path);
   const bigValues = ["big0", "big1"].filter((key) => model.has(key)).length;
-  assert.deepEqual([chunk, garbage, journal], [29 * bigValues, undefined, undefined]);
+  assert.deepEqual([chunk, garbage, journal], [57 * bigValues, undefined, undefined]);
 }
 
 Deno.test("kill -9 loses nothing acknowledged, tears no commit and frees the lock", async () => {

@@ -26,7 +26,7 @@ Deno.test("deleting all records frees their pages and chunks", async () => {
   await backend.commit(writes);
   await backend.checkpoint();
   const full = await countKvKeys(folder.path);
-  assert.equal(full.chunk, 6 * 4);
+  assert.equal(full.chunk, 6 * 7);
   assert.ok(full.page > 70 && full.page < 140, `${full.page} pages`);
   await backend.commit(new Map(writes.keys().map((key) => [key, undefined])));
   await backend.checkpoint();
