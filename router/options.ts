@@ -35,6 +35,10 @@ const byteRate: OptionType<number> = {
   },
 };
 
+const DEFAULT_RATES = { c2s: 10_000 };
+/** Long enough for the largest stanza to pass without a pause. */
+const DEFAULT_BURST_SECONDS = 30;
+
 const bandwidth = types.table({ rate: byteRate, burst: types.duration });
 
 function serverWide<Value>(type: OptionType<Value>, fallback: unknown, description: string) {
@@ -133,8 +137,8 @@ const limitOptions = {
   ),
   login_failure_period: serverWide(types.duration, "10min", "The period of that limit"),
   limits: serverWide(
-    types.table({ c2s: bandwidth, s2sin: bandwidth }),
-    { c2s: { rate: "10kb/s", burst: "30s" }, s2sin: { rate: "30kb/s", burst: "30s" } },
+    types.table({ c2s: bandwidth }),
+    { c2s: { rate: DEFAULT_RATES.c2s, burst: DEFAULT_BURST_SECONDS } },
     "Bytes per second read from one connection, and for how long unused rate is saved up",
   ),
   actor_queue_limit: serverWide(types.integer(16), 20_000, "Jobs that may wait for one actor"),
@@ -150,3 +154,15 @@ export const coreOptions = { ...identityOptions, ...listenerOptions, ...limitOpt
 
 /** Their parsed values. */
 export type CoreOptions = OptionValues<typeof coreOptions>;
+
+/** How fast a kind of connection is read; what `limits` leaves out keeps its default. */
+export function bandwidthOf(
+  options: CoreOptions,
+  kind: keyof typeof DEFAULT_RATES,
+): { rate: number; burst: number } {
+  return {
+    rate: DEFAULT_RATES[kind],
+    burst: DEFAULT_BURST_SECONDS * 1000,
+    ...options.limits[kind],
+  };
+}

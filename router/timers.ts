@@ -7,13 +7,20 @@ const LONGEST_DELAY_MS = 2 ** 31 - 1;
 export class Timer {
   #id?: ReturnType<typeof setTimeout>;
 
+  get isSet(): boolean {
+    return this.#id !== undefined;
+  }
+
   /** Replaces what was set before. `Infinity` never fires. */
   set(delayMs: number, action: () => void): void {
     this.clear();
     if (delayMs === Infinity) return;
-    this.#id = delayMs > LONGEST_DELAY_MS
-      ? setTimeout(() => this.set(delayMs - LONGEST_DELAY_MS, action), LONGEST_DELAY_MS)
-      : setTimeout(action, delayMs);
+    const step = Math.min(delayMs, LONGEST_DELAY_MS);
+    this.#id = setTimeout(() => {
+      this.#id = undefined;
+      if (step < delayMs) this.set(delayMs - step, action);
+      else action();
+    }, step);
   }
 
   clear(): void {

@@ -90,8 +90,8 @@ export interface Context<F extends Feature = Feature> {
    * The router's delivery rules follow it, and `context.sessions` shows it at once.
    */
   setPresence(fullJid: string, presence: Element | undefined): void;
-  /** Closes the session of a full JID, or every connection of a bare one. */
-  disconnect(jid: string, condition: StreamErrorCondition, text?: string): void;
+  /** Closes the session of a full JID, or every connection of a bare one but that with id `spare`. */
+  disconnect(jid: string, condition: StreamErrorCondition, text?: string, spare?: string): void;
 
   /** Whether a bare JID is an account of this server. */
   accountExists(bareJid: string): Promise<boolean>;

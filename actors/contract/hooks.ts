@@ -12,6 +12,8 @@ import type { Origin, Target } from "./envelope.ts";
 export interface PayloadName {
   readonly ns: string;
   readonly name?: string;
+  /** It has this attribute, as a disco query may have `node`. */
+  readonly attribute?: { readonly name: string; readonly startsWith?: string };
 }
 
 /** Which stanzas a hook wants. Every field that is given must match. */
@@ -49,7 +51,7 @@ export interface FilterHook extends Interest {
 /**
  * Is the final recipient of a stanza that no client takes: one for a host or service, an iq or a
  * subscription for an account, a message for an account that is offline. Of the hooks that match,
- * one that names a payload wins.
+ * one that names a payload wins, and of those, one that names an attribute.
  */
 export interface HandlerHook extends Interest {
   readonly stage: "handle";

@@ -102,6 +102,7 @@ export type Instruction =
     readonly jid: string;
     readonly condition: StreamErrorCondition;
     readonly text?: string;
+    readonly spare?: string;
   };
 
 /** A change to the state that the router keeps for an actor. */

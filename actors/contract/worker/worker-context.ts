@@ -91,7 +91,8 @@ export function createContext<F extends Feature>(
       if (session) state.sessions.apply({ after: withPresence(session, presence) });
       link.send({ type: "presence", jid, session: session?.id, presence });
     },
-    disconnect: (jid, condition, text) => link.send({ type: "disconnect", jid, condition, text }),
+    disconnect: (jid, condition, text, spare) =>
+      link.send({ type: "disconnect", jid, condition, text, spare }),
 
     accountExists: (jid) => state.accountExists(jid, link),
     eraseAccount: (jid) => link.ask({ kind: "erase-account", jid }),

@@ -1,0 +1,138 @@
+import type { Socket } from "node:net";
+import type { Certificates } from "./certificates.ts";
+import type { Peer } from "./networks.ts";
+import { CLOSE_GRACE_MS, flushSoon, type Transport, type TransportListener } from "./transport.ts";
+
+/** Output is handed over early beyond this, so that a burst is not taken for a slow reader. */
+const GATHER_LIMIT = 65_536;
+
+/** An XML stream on TCP, with TLS from the start or after STARTTLS. */
+export class SocketTransport implements Transport {
+  readonly framed = false;
+  secure = false;
+  #socket: Socket;
+  #listener?: TransportListener;
+  #gathered = "";
+  #paused = false;
+  #upgrading = false;
+  #closed = false;
+  #flushWaiters?: Set<(flushed: boolean) => void>;
+
+  constructor(socket: Socket, readonly peer: Peer, private readonly certificates: Certificates) {
+    this.#socket = socket;
+    socket.setNoDelay(true);
+    this.#watch(socket);
+  }
+
+  get unread(): number {
+    return this.#gathered.length + this.#socket.writableLength;
+  }
+
+  listen(listener: TransportListener): void {
+    this.#listener = listener;
+    this.#socket.on("data", this.#receive).resume();
+  }
+
+  /** Expects a TLS handshake now. Call it before `listen`. */
+  useDirectTls(protocol: string): void {
+    this.#wrap(undefined, protocol);
+  }
+
+  startTls(last: string, host: string): void {
+    const plain = this.#socket;
+    this.#upgrading = true;
+    // Unless the socket is paused first, the start of the handshake may be read as XML and lost.
+    plain.pause();
+    plain.off("data", this.#receive);
+    plain.write(this.#gathered + last, (error) => {
+      if (error || this.#closed) return this.destroy();
+      this.#upgrading = false;
+      this.#wrap(host);
+      this.#socket.on("data", this.#receive);
+      if (this.#paused) this.#socket.pause();
+    });
+    this.#gathered = "";
+  }
+
+  write(text: string): void {
+    if (this.#closed) return;
+    if (this.#gathered === "") flushSoon(this);
+    this.#gathered += text;
+    if (this.#gathered.length > GATHER_LIMIT) this.flush();
+  }
+
+  flush(): void {
+    if (this.#gathered === "" || this.#closed || this.#upgrading) return;
+    this.#socket.write(this.#gathered);
+    this.#gathered = "";
+  }
+
+  flushed(): Promise<boolean> {
+    if (this.#closed) return Promise.resolve(false);
+    const waiters = this.#flushWaiters ??= new Set();
+    return new Promise((resolve) => {
+      waiters.add(resolve);
+      this.#socket.write(this.#gathered, (error) => {
+        waiters.delete(resolve);
+        resolve(!error && !this.#socket.destroyed);
+      });
+      this.#gathered = "";
+    });
+  }
+
+  pause(): void {
+    this.#paused = true;
+    this.#socket.pause();
+  }
+
+  resume(): void {
+    this.#paused = false;
+    if (!this.#upgrading) this.#socket.resume();
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    if (this.#upgrading) return this.destroy();
+    this.flush();
+    this.#closed = true;
+    const socket = this.#socket;
+    const timer = setTimeout(() => socket.destroy(), CLOSE_GRACE_MS);
+    socket.once("close", () => clearTimeout(timer));
+    // Unread input would make the kernel reset the connection, and the peer lose our last words.
+    socket.resume();
+    socket.end();
+  }
+
+  destroy(): void {
+    this.#socket.destroy();
+    this.#end();
+  }
+
+  readonly #receive = (bytes: Uint8Array): void => {
+    if (!this.#closed) this.#listener?.data(bytes);
+  };
+
+  #wrap(host?: string, protocol?: string): void {
+    this.#socket = this.certificates.secure(this.#socket, { host, protocol });
+    this.secure = true;
+    this.#watch(this.#socket);
+  }
+
+  #watch(socket: Socket): void {
+    socket.on("error", () => this.destroy());
+    socket.on("close", () => {
+      if (socket === this.#socket) this.#end();
+      // What TLS has already decrypted is still to be read, but a handshake would wait for ever.
+      else if (this.#socket.readableLength === 0) this.destroy();
+    });
+  }
+
+  #end(): void {
+    const listener = this.#listener;
+    this.#closed = true;
+    this.#listener = undefined;
+    this.#gathered = "";
+    for (const resolve of this.#flushWaiters ?? []) resolve(false);
+    listener?.ended();
+  }
+}

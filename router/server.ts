@@ -1,0 +1,210 @@
+import type { Socket } from "node:net";
+import {
+  type ActorStatus,
+  type Call,
+  commandRun,
+  type Domain,
+  messageOf,
+  OperatorError,
+  serverStarted,
+  serverStopping,
+} from "../actors/contract/mod.ts";
+import type { CommandCall, Progress } from "../actors/contract/protocol.ts";
+import { StreamError } from "../xmpp/stream-error.ts";
+import type { Config, LogSink } from "./config.ts";
+import { Layout } from "./layout.ts";
+import { Certificates } from "./net/certificates.ts";
+import { HttpFront } from "./net/http-front.ts";
+import { bindingsOf, type ListenerAddress, type ListenerKind, Listeners } from "./net/listeners.ts";
+import { SocketTransport } from "./net/socket-transport.ts";
+import { Router } from "./router.ts";
+import { waitAtMost } from "./timers.ts";
+
+export type { ListenerAddress };
+
+/** How a server runs. */
+export interface StartOptions {
+  /** With `false`, no port is opened, and actors start only when a command needs them. */
+  readonly serving: boolean;
+  readonly log: LogSink;
+}
+
+/** Takes a line of a command's output. */
+export type CommandOutput = (stream: "stdout" | "stderr", line: string) => void;
+
+/** The longest that each step of stopping may take. */
+const STOP_STEP_MS = 5000;
+
+/** A running Tercet. Whoever starts it holds the lock on the data directory. */
+export class Server {
+  readonly #router: Router;
+  readonly #certificates: Certificates;
+  readonly #listeners: Listeners;
+  readonly #kinds: readonly ListenerKind[];
+  /** Reloads and the stop take turns. */
+  #turn: Promise<unknown> = Promise.resolve();
+  #stopped?: Promise<void>;
+
+  /** Resolves once all ports listen. */
+  static async start(config: Config, { serving, log }: StartOptions): Promise<Server> {
+    const server = new Server(new Layout(config, { startedAt: Date.now(), serving }), log);
+    try {
+      await (serving ? server.#serve() : server.#router.runtime.start());
+      return server;
+    } catch (error) {
+      await server.#release();
+      throw error;
+    }
+  }
+
+  private constructor(layout: Layout, sink: LogSink) {
+    const router = this.#router = new Router(layout, sink);
+    this.#certificates = new Certificates(router.log);
+    this.#listeners = new Listeners((error) => {
+      router.log.error("Cannot accept a connection", { error: error.message });
+    });
+    const http = new HttpFront(router, this.#certificates);
+    this.#kinds = [
+      { name: "c2s", accept: (socket) => this.#acceptClient(socket, false) },
+      { name: "c2s_direct_tls", accept: (socket) => this.#acceptClient(socket, true) },
+      { name: "http", accept: (socket) => http.accept(socket, false) },
+      { name: "https", accept: (socket) => http.accept(socket, true) },
+    ];
+  }
+
+  get addresses(): readonly ListenerAddress[] {
+    return this.#listeners.addresses;
+  }
+
+  get domains(): Domain[] {
+    return [...this.#router.layout.domains.values()];
+  }
+
+  actors(): ActorStatus[] {
+    return this.#router.runtime.actors.map(({ status }) => status);
+  }
+
+  /** Resolves when the actor serves again. */
+  async restartActor(name: string): Promise<void> {
+    const actor = this.#router.runtime.actor(name);
+    if (!actor) {
+      const names = this.actors().map((status) => status.name).join(", ");
+      throw new OperatorError(`Cannot restart actor "${name}": the actors are ${names}`);
+    }
+    await actor.restart().catch((error) => {
+      throw new OperatorError(`Cannot restart actor "${name}": ${messageOf(error)}`);
+    });
+    this.#router.log.info("Actor restarted", { actor: name });
+  }
+
+  /** Switches to another config and rereads the certificates, or rejects and changes nothing. */
+  reload(config: Config): Promise<void> {
+    return this.#inTurn(async () => {
+      const { layout, log } = this.#router;
+      this.#refuseWhatNeedsRestart(config);
+      const next = new Layout(config, layout.run);
+      const useCertificates = layout.run.serving ? await this.#certificates.load(next) : () => {};
+      await this.#router.reload(next, useCertificates).catch((error) => {
+        throw error instanceof OperatorError ? error : new OperatorError(messageOf(error));
+      });
+      log.info("Configuration reloaded");
+    });
+  }
+
+  /** Runs a feature's command, named by its words, and resolves with its exit code. */
+  async runCommand(words: string, call: CommandCall, output: CommandOutput): Promise<number> {
+    const { runtime, layout } = this.#router;
+    const feature = layout.config.features.find(({ commands }) => commands?.[words]);
+    const actor = feature && runtime.actor(feature.name);
+    const command = feature?.commands?.[words];
+    if (!actor || !command) {
+      const cause = feature ? `the feature "${feature.name}" is off` : "there is no such command";
+      output("stderr", `Cannot run "${words}": ${cause}`);
+      return 1;
+    }
+    const onProgress = (progress: Progress): void => {
+      if (progress.kind === "output") output(progress.stream, progress.line);
+    };
+    let code = 1;
+    try {
+      code = await actor.submit<number>({ kind: "command", key: words, call }, { onProgress }) ?? 0;
+    } catch (error) {
+      output("stderr", messageOf(error));
+    }
+    if (command.changes) {
+      const open = (command.arguments ?? []).filter(({ secret }) => !secret);
+      const args = Object.fromEntries(open.map(({ name }) => [name, call.args[name]]));
+      await runtime.emit(commandRun, { command: words, args, success: code === 0 });
+    }
+    return code;
+  }
+
+  /** Asks the feature that answers a call. */
+  call<Request, Answer>(
+    call: Call<Request, Answer>,
+    request: Request,
+    domain?: string,
+  ): Promise<Answer> {
+    return this.#router.runtime.call(call, request, domain);
+  }
+
+  /** Closes all streams with `system-shutdown`, lets the actors flush, and ends them. */
+  stop(reason: string): Promise<void> {
+    return this.#stopped ??= this.#inTurn(async () => {
+      const { clients, pipeline, runtime, layout } = this.#router;
+      this.#listeners.stopAccepting();
+      await waitAtMost(STOP_STEP_MS, clients.closeAll(new StreamError("system-shutdown")));
+      pipeline.requests.abandon();
+      await waitAtMost(STOP_STEP_MS, pipeline.outboxes.downTo(0));
+      if (layout.run.serving) {
+        await waitAtMost(STOP_STEP_MS, runtime.emit(serverStopping, { reason }));
+      }
+      await this.#release();
+    });
+  }
+
+  async #serve(): Promise<void> {
+    const { runtime, layout } = this.#router;
+    const useCertificates = await this.#certificates.load(layout);
+    useCertificates();
+    // Ports are bound before the actors start, since a port may be chosen only now, and URLs hold it.
+    for (const kind of this.#kinds) await this.#listeners.open(kind, layout.options);
+    const web = this.addresses.findLast(({ listener }) => listener.startsWith("http"));
+    const first = this.addresses.find(({ listener }) => listener === web?.listener);
+    const http = first && { secure: first.listener === "https", port: first.port };
+    runtime.layout = new Layout(layout.config, { ...layout.run, http });
+    await runtime.start();
+    this.#listeners.letIn();
+    await runtime.emit(serverStarted, {});
+  }
+
+  #acceptClient(socket: Socket, directTls: boolean): void {
+    const peer = this.#router.networks.peer(socket.remoteAddress);
+    const transport = new SocketTransport(socket, peer, this.#certificates);
+    if (directTls) transport.useDirectTls("xmpp-client");
+    this.#router.clients.accept(transport);
+  }
+
+  #refuseWhatNeedsRestart({ options }: Config): void {
+    const current = this.#router.layout.options;
+    const moved = this.#kinds.find(({ name }) =>
+      JSON.stringify(bindingsOf(name, options)) !== JSON.stringify(bindingsOf(name, current))
+    );
+    const changed = options.data_path !== current.data_path
+      ? "data_path"
+      : moved && `the ports or interfaces of ${moved.name}`;
+    if (changed) throw new OperatorError(`Cannot reload: changing ${changed} needs a restart`);
+  }
+
+  async #release(): Promise<void> {
+    this.#listeners.stopAccepting();
+    await Promise.all([this.#listeners.closeConnections(), this.#router.runtime.stop()]);
+    this.#router.pipeline.requests.abandon();
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.#turn.then(work);
+    this.#turn = done.catch(() => {});
+    return done;
+  }
+}

@@ -1,0 +1,74 @@
+import { type Session, type SessionChange, withPresence } from "../actors/contract/mod.ts";
+import type { Element } from "../xmpp/element.ts";
+import { bareOf } from "../xmpp/jid.ts";
+import type { StreamError } from "../xmpp/stream-error.ts";
+import type { Supervisor } from "./runtime/supervisor.ts";
+
+/** A bound resource, as routing sees it. */
+export interface BoundSession {
+  /** What actors know of it. Only the registry replaces this. */
+  facts: Session;
+  readonly bare: string;
+  readonly host: string;
+  /** False once its connection is gone, while its last stanzas are still being routed. */
+  readonly reachable: boolean;
+  /** Sends a stanza. If `wire` is given, it is the text to send, and `stanza` may lack its `to`. */
+  send(stanza: Element, wire?: string): void;
+  /** Resolves with `true` when the connection has taken all that was sent, else with `false`. */
+  flushed(): Promise<boolean>;
+  /** Ends the session, and resolves once the actors know. */
+  close(error: StreamError): Promise<void>;
+}
+
+type Announce = (change: SessionChange, madeBy?: Supervisor) => Promise<void>;
+
+/** The sessions of this server, by address. */
+export class SessionRegistry {
+  readonly #byJid = new Map<string, BoundSession>();
+  readonly #byAccount = new Map<string, readonly BoundSession[]>();
+
+  constructor(private readonly announce: Announce) {}
+
+  /** The session that holds a full JID, even if it is about to end. */
+  holder(fullJid: string): BoundSession | undefined {
+    return this.#byJid.get(fullJid);
+  }
+
+  /** The session of a full JID, if it can be sent to. */
+  reach(fullJid: string): BoundSession | undefined {
+    const session = this.#byJid.get(fullJid);
+    return session?.reachable ? session : undefined;
+  }
+
+  of(bareJid: string): readonly BoundSession[] {
+    return this.#byAccount.get(bareJid) ?? [];
+  }
+
+  all(): BoundSession[] {
+    return [...this.#byJid.values()];
+  }
+
+  /** Adds a session whose full JID is free. */
+  add(session: BoundSession): void {
+    this.#byJid.set(session.facts.jid, session);
+    this.#byAccount.set(session.bare, [...this.of(session.bare), session]);
+    void this.announce({ after: session.facts });
+  }
+
+  /** Removes a session, and resolves once the actors have reacted. */
+  async remove(session: BoundSession): Promise<void> {
+    const { facts } = session;
+    if (this.#byJid.get(facts.jid) !== session) return;
+    this.#byJid.delete(facts.jid);
+    const others = this.of(bareOf(facts.jid)).filter((other) => other !== session);
+    if (others.length > 0) this.#byAccount.set(session.bare, others);
+    else this.#byAccount.delete(session.bare);
+    await this.announce({ before: facts });
+  }
+
+  setPresence(session: BoundSession, presence: Element | undefined, madeBy: Supervisor): void {
+    const before = session.facts;
+    session.facts = withPresence(before, presence);
+    void this.announce({ before, after: session.facts }, madeBy);
+  }
+}
