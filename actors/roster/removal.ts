@@ -78,11 +78,14 @@ export async function sendCancellations(
 function sever({ rosters, audience }: Parts, owner: string, contact: string): Promise<void> {
   return rosters.open(owner, (roster) => {
     const before = relationIn(roster, contact);
-    for (const type of CANCELLATIONS) {
-      if (!inboundStep(before, type).passes) continue;
-      audience.deliver(owner, subscriptionStanza(type, contact, owner));
-    }
-    return rosters.save(owner, [{ contact, before, after: severed(before) }]);
+    const notices = CANCELLATIONS.filter((type) => inboundStep(before, type).passes);
+    return rosters.save(owner, [{ contact, before, after: severed(before) }], {
+      beforePush(): void {
+        for (const type of notices) {
+          audience.deliver(owner, subscriptionStanza(type, contact, owner));
+        }
+      },
+    });
   });
 }
 
