@@ -6,6 +6,7 @@ import type { Position, Timeline, TimelineValue } from "../lib/timeline.ts";
 
 export const MAM_NS = "urn:xmpp:mam:2";
 export const STANZA_ID_NS = "urn:xmpp:sid:0";
+export const HINTS_NS = "urn:xmpp:hints";
 
 /** The message's id in its sender's archive, for the `stanza-id` of a sent carbon. */
 export const senderArchiveId = defineNote<string>("archive.sender-id");
@@ -88,12 +89,19 @@ export interface ImportedEntry {
   readonly published?: boolean;
 }
 
+/** Entries for the archive of `owner`, a bare JID. */
+export interface ImportRequest {
+  readonly kind: "account" | "room";
+  readonly owner: string;
+  readonly entries: readonly ImportedEntry[];
+}
+
 /**
  * Adds up to 1,000 entries to the archive of an existing account or room, oldest first. Ids that
  * are there already are skipped, so an import can be repeated. One bad entry refuses the call.
  */
 export const importEntries = defineCall<
-  { kind: "account" | "room"; owner: string; entries: readonly ImportedEntry[] },
+  ImportRequest,
   { added: number; skipped: number }
 >("archive.import");
 
@@ -121,8 +129,6 @@ export interface RoomEntry extends TimelineValue {
     | "reaction"
     | "other";
   readonly published: boolean;
-  /** A real address: never for the web. */
-  readonly sender?: string;
   /** An opaque name for the author, which a change of nick does not change. */
   readonly author: string;
   /** The ids that the sender gave the message, which corrections refer to. */
@@ -194,7 +200,7 @@ export type RoomLogChange =
 export const KEPT_CHANGES = 100_000;
 
 /**
- * The latest changes, each committed with what it describes. To catch up, a follower reads those
+ * The latest changes, each on disk before it is acknowledged. To catch up, a follower reads those
  * after its last serial number, then each room's entries after its last position. One that is
  * more than {@link KEPT_CHANGES} behind starts over.
  */

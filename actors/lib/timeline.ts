@@ -1,6 +1,7 @@
 /** Reads an archive: each owner's entries in time order, found by id, time or peer. */
 
 import { timeOfId } from "../../xmpp/ids.ts";
+import { bareOf } from "../../xmpp/jid.ts";
 import type { KeyRange, Store, Table } from "../contract/mod.ts";
 
 /**
@@ -18,6 +19,8 @@ export interface TimelineValue {
   readonly id?: string;
   /** Whom it can be selected by. */
   readonly peer: string;
+  /** In a room, the real address behind the peer: never for the web. */
+  readonly sender?: string;
   /** The serialised stanza. */
   readonly xml: string;
 }
@@ -49,6 +52,8 @@ export interface Selection {
   readonly after?: Position;
   readonly before?: Position;
   readonly peer?: string;
+  /** A real bare JID; in place of `peer`. */
+  readonly sender?: string;
   readonly reverse?: boolean;
   /** How many entries the caller expects to take; it only sizes the reads. */
   readonly batch?: number;
@@ -75,6 +80,11 @@ export function periodOf(time: number, periodMs: number): number {
 /** A peer as it stands in a key. Long names may then share periods, which only costs reads. */
 export function peerKey(peer: string): string {
   return peer.length > 128 ? peer.slice(0, 128).toWellFormed() : peer;
+}
+
+/** What stands for a real address among the peers. No nick can hold a tab. */
+export function senderKey(sender: string): string {
+  return peerKey(`\t${bareOf(sender)}`);
 }
 
 /** One owner's archive. */
@@ -106,8 +116,13 @@ export class TimelineReader<Value extends TimelineValue> {
   }
 
   walk(selection: Selection = {}): AsyncGenerator<Located<Value>> {
-    const { peer } = selection;
-    return peer === undefined ? this.#walkAll(selection) : this.#walkPeer(peer, selection);
+    const { peer, sender } = selection;
+    if (sender !== undefined) {
+      const isSender = (value: Value): boolean => bareOf(value.sender ?? "") === sender;
+      return this.#walkPeriods(senderKey(sender), isSender, selection);
+    }
+    if (peer === undefined) return this.#walkAll(selection);
+    return this.#walkPeriods(peerKey(peer), (value) => value.peer === peer, selection);
   }
 
   async *#walkAll(selection: Selection): AsyncGenerator<Located<Value>> {
@@ -122,7 +137,11 @@ export class TimelineReader<Value extends TimelineValue> {
     }
   }
 
-  async *#walkPeer(peer: string, selection: Selection): AsyncGenerator<Located<Value>> {
+  async *#walkPeriods(
+    key: string,
+    matches: (value: Value) => boolean,
+    selection: Selection,
+  ): AsyncGenerator<Located<Value>> {
     const { periods, periodMs } = this.timeline;
     let since = Math.max(selection.since ?? 0, selection.after?.[0] ?? 0);
     let until = Math.min(
@@ -131,8 +150,8 @@ export class TimelineReader<Value extends TimelineValue> {
     );
     while (since < until) {
       const marks = await this.store.scan(periods, {
-        start: [this.owner, peerKey(peer), periodOf(since, periodMs)],
-        end: [this.owner, peerKey(peer), until],
+        start: [this.owner, key, periodOf(since, periodMs)],
+        end: [this.owner, key, until],
         reverse: selection.reverse,
         limit: PERIODS_AT_ONCE,
       });
@@ -143,11 +162,11 @@ export class TimelineReader<Value extends TimelineValue> {
       }));
       const heads = await Promise.all(spans.map((span) => this.#scan(span, DEFAULT_BATCH)));
       for (const [index, head] of heads.entries()) {
-        yield* head.filter((entry) => entry.value.peer === peer);
+        yield* head.filter((entry) => matches(entry.value));
         if (head.length < DEFAULT_BATCH) continue;
         const rest = beyond(spans[index], head[DEFAULT_BATCH - 1].position);
         for await (const entry of this.#walkAll(rest)) {
-          if (entry.value.peer === peer) yield entry;
+          if (matches(entry.value)) yield entry;
         }
       }
       if (marks.length < PERIODS_AT_ONCE) return;
