@@ -1,0 +1,71 @@
+/** Turns a stored entry into what the public may see of it. */
+
+import type { Line, LineLink } from "../../routes/room-logs.ts";
+import { child, childText, type Element } from "../../xmpp/element.ts";
+import { resourceOf } from "../../xmpp/jid.ts";
+import { parseElement } from "../../xmpp/parser.ts";
+import type { EntryLink, Reaction, RoomEntry } from "../archive/messages.ts";
+import type { Located } from "../lib/timeline.ts";
+
+/** `undefined` if the entry is unpublished, or has no line of its own. */
+export function lineOf({ id, position: [time], value }: Located<RoomEntry>): Line | undefined {
+  const content = value.published ? contentOf(value) : undefined;
+  return content && { id, time, nick: value.peer, reactions: tally(value.reactions), ...content };
+}
+
+type Content = Omit<Line, "id" | "time" | "nick" | "reactions">;
+
+function contentOf(entry: RoomEntry): Content | undefined {
+  const { kind, removed } = entry;
+  if (kind === "reaction" || kind === "retraction" || kind === "other") return undefined;
+  if (removed) return { kind: removed.kind, body: removed.reason ?? "", moderator: removed.by };
+  const stanza = parseElement(entry.xml);
+  switch (kind) {
+    case "presence":
+      return { kind: stanza.attrs.type === "unavailable" ? "left" : "joined", body: "" };
+    case "subject":
+      return { kind, body: childText(stanza, "subject") ?? "" };
+    case "moderation":
+      return noticeOf(stanza);
+    case "message":
+      return {
+        kind,
+        body: childText(stanza, "body") ?? childText(child(stanza, "x", "jabber:x:oob"), "url") ??
+          "",
+        language: child(stanza, "body")?.attrs["xml:lang"] ?? stanza.attrs["xml:lang"],
+        corrects: publicLink(entry.corrects),
+        correctedBy: publicLink(entry.corrections?.findLast((link) => link.published)),
+        repliesTo: publicLink(entry.repliesTo),
+      };
+  }
+}
+
+function noticeOf(stanza: Element): Content {
+  const retract = child(stanza, "retract", "urn:xmpp:message-retract:1");
+  const moderated = child(retract, "moderated", "urn:xmpp:message-moderate:1") ??
+    child(
+      child(stanza, "apply-to", "urn:xmpp:fasten:0"),
+      "moderated",
+      "urn:xmpp:message-moderate:0",
+    );
+  const by = moderated?.attrs.by ?? "";
+  return {
+    kind: "moderation",
+    body: childText(retract, "reason") ?? childText(moderated, "reason") ?? "",
+    // `by` may be a real address, of which not even the resource is shown.
+    moderator: by.startsWith(`${stanza.attrs.from}/`) ? resourceOf(by) : undefined,
+  };
+}
+
+function publicLink(link: EntryLink | undefined): LineLink | undefined {
+  return link?.published ? { id: link.id, time: link.position[0] } : undefined;
+}
+
+function tally(reactions: readonly Reaction[] | undefined): Line["reactions"] {
+  if (!reactions) return [];
+  const all = reactions.flatMap((reaction) => reaction.published ? reaction.emoji : []);
+  return [...Map.groupBy(all, (emoji) => emoji)].map(([emoji, same]) => ({
+    emoji,
+    count: same.length,
+  }));
+}
