@@ -43,7 +43,6 @@ export const feature = defineFeature({
   configured: (values) => INTERNAL_PROVIDERS.includes(values.authentication),
   // Removals that a crash cut short go on without waiting for a login.
   eager: true,
-  sessions: true,
   tables: [accounts, removals, shapeCounts, secrets],
   hooks: {
     register: { ...registerQuery, to: ["login"] },

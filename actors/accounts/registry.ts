@@ -77,13 +77,7 @@ export class Registry {
       hashes: await this.#hash(jid, password),
       passwordChanged: Date.now(),
     }));
-    const text = "The password was changed";
-    if (keepSession === undefined) this.context.disconnect(jid, "reset", text);
-    else {
-      for (const session of this.context.sessions.of(jid)) {
-        if (session.id !== keepSession) this.context.disconnect(session.jid, "reset", text);
-      }
-    }
+    this.context.disconnect(jid, "reset", "The password was changed", keepSession);
     await this.#announce("Password changed", passwordChanged, change);
   }
 
