@@ -6,6 +6,7 @@ import { isIdentifier } from "./precis.ts";
 
 // Hyphens are checked here instead, as names such as `r3--a.example` are in use.
 const RULES = { checkBidi: true, checkJoiners: true, useSTD3ASCIIRules: true };
+const MAX_LABEL_LENGTH = 63;
 
 /** The name in U-labels, without a final dot; `undefined` if it is no valid DNS name. */
 export function toUnicodeName(text: string): string | undefined {
@@ -22,5 +23,7 @@ export function toAsciiName(name: string): string | undefined {
 }
 
 function isLabel(label: string): boolean {
+  // Checked before Punycode, which takes quadratic time and only makes a label longer.
+  if ([...label].length > MAX_LABEL_LENGTH) return false;
   return !label.startsWith("-") && !label.endsWith("-") && isIdentifier(label);
 }

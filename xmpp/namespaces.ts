@@ -7,13 +7,15 @@ import { unreadable } from "./scanner.ts";
 import { XML_NS } from "./serialize.ts";
 
 const XMLNS_NS = "http://www.w3.org/2000/xmlns/";
+const SWEEP_AFTER = 16;
 
 // saxes has checked that the whole is an XML name; each side of the colon must be one too.
 const QUALIFIED_NAME = /^[^:]+:[^\u0300-\u036f:\d.\u00b7\u203f\u2040-][^:]*$/;
 
 /** The prefixes in scope. */
 export class Prefixes {
-  readonly #bound = new Map<string, string>();
+  #bound = new Map<string, string | undefined>();
+  #undone = 0;
   readonly #shadowed: { prefix: string; uri: string | undefined }[] = [];
 
   /** A point for {@link restore} to go back to. */
@@ -36,8 +38,13 @@ export class Prefixes {
   restore(mark: number): void {
     while (this.#shadowed.length > mark) {
       const { prefix, uri } = this.#shadowed.pop()!;
-      if (uri === undefined) this.#bound.delete(prefix);
-      else this.#bound.set(prefix, uri);
+      this.#bound.set(prefix, uri);
+      this.#undone++;
+    }
+    // Swept in bulk: in V8, deleting and adding one key of a large map again and again is quadratic.
+    if (this.#undone > Math.max(SWEEP_AFTER, this.#bound.size / 2)) {
+      this.#bound = new Map([...this.#bound].filter(([, uri]) => uri !== undefined));
+      this.#undone = 0;
     }
   }
 

@@ -201,3 +201,10 @@ Deno.test("parseElement reads one whole element", () => {
     assert.throws(() => parseElement(bad), { condition: "not-well-formed" });
   }
 });
+
+Deno.test("the header's prefixes outlast any number of others, which end with their element", () => {
+  const passing = Array.from({ length: 50 }, (_, n) => `<a xmlns:h="urn:x" xmlns:p${n}="u"/>`);
+  const stream = utf8(header(undefined, ` xmlns:h="urn:h"`), ...passing, "<h:a/><p49:a/>");
+  const { stanzas, error } = read([stream]);
+  assert.deepEqual([stanzas.length, stanzas.at(-1)?.ns, error], [51, "urn:h", "not-well-formed"]);
+});
