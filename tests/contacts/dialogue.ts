@@ -49,6 +49,7 @@ export async function farContact(server: TestServer) {
   const wrap = (stanza: string) =>
     `<message><seen xmlns="urn:test">${inClientNs(stanza)}</seen></message>`;
   return {
+    client,
     bare: `${client.username}@far.localhost`,
     send: (stanza: string) => order(client, "send", inClientNs(stanza)),
     expect: (stanza: string) => client.expect(wrap(stanza)),

@@ -8,6 +8,7 @@ import type { farSide } from "./dialogue.ts";
 
 serve<typeof farSide>((context) => {
   const events: { account: string; event: object }[] = [];
+  let stall: { owner: string; over: PromiseWithResolvers<void> } | undefined;
 
   function perform(name: string, json: string): unknown {
     const request = JSON.parse(json);
@@ -15,13 +16,15 @@ serve<typeof farSide>((context) => {
     if (name === "show") return context.call(sendPresence, request);
     if (name === "directed") return context.call(directedPresenceOf, request);
     if (name === "censor") return context.watch(request.owner);
+    if (name === "stall") return void (stall = { ...request, over: Promise.withResolvers() });
+    if (name === "resume") return stall?.over.resolve();
     return events.filter(({ account }) => account === request.owner).map(({ event }) => event);
   }
 
   return {
     hooks: {
       presence({ stanza, from, to }) {
-        events.push({ account: to, event: { type: stanza.attrs.type, from } });
+        events.push({ account: bareOf(to), event: { type: stanza.attrs.type, from } });
         const address = { from: "far.localhost", to: `${localOf(to)}@localhost`, type: "headline" };
         context.send(xml("message", address, xml("seen", { xmlns: "urn:test" }, stanza)));
       },
@@ -37,7 +40,10 @@ serve<typeof farSide>((context) => {
       censor: () => drop(),
     },
     listens: {
-      rosterChanged: (event) => void events.push({ account: event.owner, event }),
+      async rosterChanged(event) {
+        events.push({ account: event.owner, event });
+        if (event.owner === stall?.owner) await stall.over.promise;
+      },
       directedPresenceChanged: (event) => void events.push({ account: bareOf(event.from), event }),
     },
   };

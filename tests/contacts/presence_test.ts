@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { assertMatches, sharedServer } from "../support/mod.ts";
+import { elements } from "../../xmpp/element.ts";
+import { assertMatches, sharedServer, until } from "../support/mod.ts";
 import { ask, befriend, farContact, farSide, online, subscribe } from "./dialogue.ts";
 
 const server = sharedServer({ features: [farSide], config: { presence_max_directed: 2 } });
@@ -112,6 +113,26 @@ Deno.test("directed presence is taken back however a session leaves", async () =
     await room.expectNone();
     await (heir ?? ann).close();
     await room.next(`<presence from="${ann.jid}" type="unavailable"/>`);
+  }
+});
+
+Deno.test("a client that sends presence and leaves at once is not left behind", async () => {
+  await using room = await farContact(server);
+  for (const leave of ["close", "cut"] as const) {
+    const ann = await server.user("ann");
+    await ann.goOnline();
+    ann.send(`<presence to="${room.bare}/Ann"/>`);
+    await room.next(`<presence from="${ann.jid}" type="(absent)"/>`);
+    ann.send(`<presence to="${room.bare}/Ann"><show>away</show></presence>`.repeat(20));
+    await ann[leave]();
+    const gone = `<presence from="${ann.jid}" type="unavailable"/>`;
+    await until(async () =>
+      (await ask(room.client, "events", { owner: room.bare })).some(
+        (event: { type?: string; from: string }) => event.from === ann.jid && event.type,
+      )
+    );
+    const [seen] = elements((await room.drain()).at(-1));
+    assertMatches(elements(seen)[0], gone);
   }
 });
 

@@ -215,6 +215,22 @@ Deno.test("a contact elsewhere meets the same rules", async () => {
   await far.expect(`<presence type="unavailable" from="${ann.jid}"/>`);
 });
 
+Deno.test("a change waits for listeners, and is completed if the actor dies meanwhile", async () => {
+  await using ann = await online(server, "ann");
+  await using bob = await online(server, "bob");
+  ann.send(`<presence type="subscribe" to="${bob.bare}"/>`);
+  await bob.next(`<presence type="subscribe"/>`);
+  await ask(ann, "stall", { owner: bob.bare });
+  bob.send(`<presence type="subscribed" to="${ann.bare}"/>`);
+  await until(async () => (await ask(ann, "events", { owner: bob.bare })).length === 2);
+  await server.restartActor("roster");
+  await ann.expectNoneYet(`<presence type="subscribed"/>`);
+  await ask(ann, "resume", {});
+  await bob.next(push(`<item jid="${ann.bare}" subscription="from"/>`));
+  await ann.expect(`<presence type="subscribed" from="${bob.bare}"/>`);
+  assert.deepEqual(await itemsOf(ann), [{ jid: bob.bare, subscription: "to" }]);
+});
+
 Deno.test("removing a contact cancels both subscriptions", async () => {
   await using ann = await online(server, "ann");
   await using bob = await online(server, "bob");
