@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
 import { changePassword, createAccount, deleteAccount } from "../../actors/accounts/messages.ts";
 import { child, elements } from "../../xmpp/element.ts";
 import { assertMatches, sharedServer, until } from "../support/mod.ts";
@@ -192,9 +193,9 @@ Deno.test("a command that cannot be carried out says why", async () => {
 
 Deno.test("no password is written to the data folder", async () => {
   const { bare, password } = await server.account();
-  const folder = `${server.directory}/data`;
-  const stored = [...Deno.readDirSync(folder)].filter((entry) => entry.isFile)
-    .map(({ name }) => new TextDecoder().decode(Deno.readFileSync(`${folder}/${name}`))).join();
+  const stored = readdirSync(`${server.directory}/data`, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => readFileSync(`${parentPath}/${name}`, "latin1")).join();
   assert.ok(stored.includes(bare));
   assert.ok(!stored.includes(password));
 });
