@@ -75,7 +75,7 @@ serve<typeof feature>(async (context) => {
     },
 
     answers: {
-      appendToRoom: async (request) => ({ stored: await rooms.append(request) }),
+      appendToRoom: (request) => rooms.append(request),
       readRoomHistory({ room, logId, limit, since: asked = 0 }) {
         const since = Math.max(asked, cutoffOf(context, "muc_log_expires_after", room));
         return rooms.read(logId, (reader) => readHistory(room, reader, { limit, since }));

@@ -31,15 +31,22 @@ export interface RoomAppend extends LogName {
   readonly published: boolean;
 }
 
+/** What became of a {@link RoomAppend}. A repeat gets the same answer. */
+export interface Appended {
+  readonly stored: boolean;
+  /** For a retraction or moderation that holds: the ids of all versions of its target. */
+  readonly removed?: readonly string[];
+}
+
 /**
  * Stores a stanza, once however often it is repeated, and resolves when it is on disk. Calls for
  * one room take effect in the order made. Corrections, reactions, authors' retractions and the
  * room's own moderation notices are applied to their targets in the same commit.
  *
  * If `stored`, the caller adds `<stanza-id by=ROOM id=ID/>` to what it broadcasts. Not stored:
- * messages with a `no-store` hint or no content.
+ * messages with no content, or with a `no-store` hint unless they take a message back.
  */
-export const appendToRoom = defineCall<RoomAppend, { stored: boolean }>("archive.append-to-room");
+export const appendToRoom = defineCall<RoomAppend, Appended>("archive.append-to-room");
 
 /** An entry of a room's log. */
 export interface RoomLogItem {

@@ -15,6 +15,7 @@ import { isWorthKeeping, withoutNamespaces } from "./content.ts";
 import { DayCounter } from "./day-counter.ts";
 import type { feature } from "./feature.ts";
 import {
+  type Appended,
   DAY_MS,
   type ImportedEntry,
   type LogName,
@@ -69,22 +70,29 @@ export class RoomArchives {
     return await read(this.reader(logId));
   }
 
-  /** Answers whether the stanza is in the log. */
-  async append({ room, logId, id, stanza, sender, published }: RoomAppend): Promise<boolean> {
-    if (stanza.name === "message" && !isWorthKeeping(stanza)) return false;
+  async append({ room, logId, id, stanza, sender, published }: RoomAppend): Promise<Appended> {
     const log = { room, logId };
     const unwanted = this.context.options(domainOf(room)).dont_archive_namespaces;
     const reading = readStanza(room, withoutNamespaces(stanza, unwanted), { sender, published });
-    const started = await this.#queue.run(logId, async () => {
-      if (await this.#writer.has(logId, id)) return undefined;
+    const { kind } = reading.entry;
+    const ignoresHints = kind === "presence" || kind === "retraction" || kind === "moderation";
+    if (!ignoresHints && !isWorthKeeping(stanza)) return { stored: false };
+
+    const { removed, started } = await this.#queue.run(logId, async () => {
       const resolution = await this.#resolver(log).resolve(reading, Date.now());
-      const place = (): Placed => this.#writer.append(logId, id, resolution.entry);
-      return await this.#store(log, id, resolution, await this.#writer.whenLoaded([logId], place));
+      const { removed, entry } = resolution;
+      if (await this.#writer.has(logId, id)) return { removed };
+      const placed = await this.#writer.whenLoaded(
+        [logId],
+        () => this.#writer.append(logId, id, entry),
+      );
+      return { removed, started: await this.#store(log, id, resolution, placed) };
     });
-    if (!started) return true;
-    await started.committed;
-    void this.context.emit(roomLogAppended, { ...log, id, position: started.position });
-    return true;
+    if (started) {
+      await started.committed;
+      void this.context.emit(roomLogAppended, { ...log, id, position: started.position });
+    }
+    return { stored: true, removed };
   }
 
   /** Adds entries that are not there yet. */
@@ -117,7 +125,8 @@ export class RoomArchives {
     return this.#queue.run(log.logId, async () => {
       const target = await this.reader(log.logId).find(id);
       if (!target || target.value.kind === "presence") return false;
-      await this.#commit(log, [], await this.#resolver(log).erase(target, removal));
+      const { erased } = await this.#resolver(log).erase(target, removal);
+      await this.#commit(log, [], erased);
       return true;
     });
   }

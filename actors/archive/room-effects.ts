@@ -15,7 +15,10 @@ export interface Resolution {
   /** The message that it corrects, which must get a link to it. */
   readonly corrected?: Stored;
   readonly reactedTo?: Stored;
+  /** The tombstones to write. */
   readonly erased?: readonly Stored[];
+  /** The ids of those, and of the versions that were tombstones already. */
+  readonly removed?: readonly string[];
 }
 
 const MAX_CORRECTIONS = 1000;
@@ -47,12 +50,12 @@ export class EffectResolver {
         const target = await this.reader.find(effect.target) ??
           await this.#sentAs(entry, effect.target);
         if (!target || !sameAuthor(entry, target.value)) return { entry };
-        return { entry, erased: await this.erase(target, { kind: "retracted", time }, messageId) };
+        return { entry, ...await this.erase(target, { kind: "retracted", time }, messageId) };
       }
       case "moderation": {
         const target = await this.reader.find(effect.target);
         const removal: Removal = { kind: "moderated", time, by: effect.by, reason: effect.reason };
-        return { entry, erased: target && await this.erase(target, removal, messageId) };
+        return { entry, ...target && await this.erase(target, removal, messageId) };
       }
       default:
         return { entry };
@@ -60,15 +63,22 @@ export class EffectResolver {
   }
 
   /** Tombstones for every version of a message that still has content. */
-  async erase(target: Stored, removal: Removal, noticeId?: string): Promise<Stored[]> {
-    if (target.value.kind === "presence") return [];
+  async erase(
+    target: Stored,
+    removal: Removal,
+    noticeId?: string,
+  ): Promise<Pick<Resolution, "erased" | "removed">> {
+    if (target.value.kind === "presence") return {};
     const first = await this.#firstVersion(target);
     const later = (first.value.corrections ?? []).map((link) => this.reader.at(link.position));
-    const versions = [first, ...await Promise.all(later)];
-    return versions.flatMap((version) => {
-      if (!version || version.value.removed) return [];
-      return { ...version, value: tombstoneOf(this.room, version.value, removal, noticeId) };
-    });
+    const versions = [first, ...await Promise.all(later)].filter((version) =>
+      version !== undefined
+    );
+    const erased = versions.filter(({ value }) => !value.removed).map((version) => ({
+      ...version,
+      value: tombstoneOf(this.room, version.value, removal, noticeId),
+    }));
+    return { erased, removed: versions.map(({ id }) => id) };
   }
 
   async #correct(entry: RoomEntry, senderId: string): Promise<Resolution> {

@@ -151,7 +151,7 @@ function kindOf(stanza: Element, effect: Effect | undefined): RoomEntry["kind"] 
   if (stanza.name === "presence") return "presence";
   if (effect && effect.kind !== "correction") return effect.kind;
   if (child(stanza, "body") ?? child(stanza, "x", "jabber:x:oob")) return "message";
-  return child(stanza, "subject") ? "subject" : "other";
+  return child(stanza, "subject") && !child(stanza, "thread") ? "subject" : "other";
 }
 
 function senderIdsOf(stanza: Element): string[] {

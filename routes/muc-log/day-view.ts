@@ -43,12 +43,13 @@ function lineView(page: RoomPage, line: Line): Html {
   const stamp = new Date(line.time).toISOString();
   const { nick, verb, body } = wordingOf(line);
   const language = line.language ?? page.room.language;
-  const link = (target: LineLink | undefined, label: string): Html | undefined =>
-    target && html`
-      <a class="link" href="${dayHref(page, target.time)}#${encodeURIComponent(
-        target.id,
-      )}">${label}</a>
+  function link(target: LineLink | undefined, label: string): Html | undefined {
+    if (!target) return undefined;
+    const href = `${dayHref(page, target.time)}#${encodeURIComponent(target.id)}`;
+    return html`
+      <a class="link" href="${href}">${label}</a>
     `;
+  }
   const parts = [
     html`<b class="nick" dir="auto">${nick}</b>`,
     verb && html`
@@ -66,12 +67,9 @@ function lineView(page: RoomPage, line: Line): Html {
       `
     ),
   ];
-  return html`
-    <li id="${id}"
-      class="${classOf(line)}"><a class="time" href="#${encodeURIComponent(
-        id,
-      )}"><time datetime="${stamp}">${stamp.slice(11, 19)}</time></a><p>${parts}</p></li>
-  `;
+  const time = html`<time datetime="${stamp}">${stamp.slice(11, 19)}</time>`;
+  const anchor = html`<a class="time" href="#${encodeURIComponent(id)}">${time}</a>`;
+  return html`<li id="${id}" class="${classOf(line)}">${anchor}<p>${parts}</p></li>`;
 }
 
 function classOf({ kind, correctedBy }: Line): string {

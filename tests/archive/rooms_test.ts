@@ -54,7 +54,11 @@ Deno.test("a retraction erases every version of a message from the disk", async 
     room,
     `<body>secret two</body><replace xmlns="urn:xmpp:message-correct:0" id="first"/>`,
   );
-  await say(bob, room, `<retract xmlns="${RETRACT}" id="${id}"/>`);
+  await say(
+    bob,
+    room,
+    `<retract xmlns="${RETRACT}" id="${id}"/><no-store xmlns="urn:xmpp:hints"/>`,
+  );
   const { stanzas } = await query(bob, { to: room });
   for (const version of stanzas.slice(0, 2)) {
     assertMatches(version, `<message><retracted xmlns="${RETRACT}"/></message>`);
