@@ -31,7 +31,7 @@ export function formatText(record: LogRecord, coloured = false): string {
     const text = String(value);
     words.push(`${name}=${/^[^\s"=\\]+$/.test(text) ? text : JSON.stringify(text)}`);
   }
-  const text = printable(words.join(" ").replaceAll("\n", "\\n"));
+  const text = printable(words.join(" "));
   return `${new Date(record.time).toISOString()} ${level} ${text}`;
 }
 

@@ -25,9 +25,9 @@ export function writeLine(stream: Stream, line: string): void {
   }
 }
 
-/** Writes text of any number of lines, with its control characters escaped. */
+/** Writes text of any number of lines, with control characters other than tab escaped. */
 export function writeEscaped(output: Output, stream: Stream, text: string): void {
-  for (const line of text.split("\n")) output(stream, printable(line));
+  for (const line of text.split("\n")) output(stream, line.split("\t").map(printable).join("\t"));
 }
 
 function waitForReader(): void {

@@ -3,7 +3,7 @@
 import { parse, TomlError } from "smol-toml";
 import { messageOf, OperatorError } from "../../actors/contract/mod.ts";
 import { isTable } from "../../actors/contract/option-types.ts";
-import { decodeTextFile } from "../../xmpp/text-file.ts";
+import { decodeTextFile, TextFileError } from "../../xmpp/text-file.ts";
 
 /** Finding lines takes quadratic time, so it gives up here. */
 const MOST_LINES_SEARCHED = 2000;
@@ -20,6 +20,9 @@ export async function readTomlFile(file: string): Promise<TomlFile> {
   try {
     text = decodeTextFile(await Deno.readFile(file));
   } catch (error) {
+    if (error instanceof TextFileError) {
+      throw new OperatorError(`${file}:${error.line}: ${error.message}`);
+    }
     throw new OperatorError(`Cannot read the config file "${file}": ${readFailure(error)}`);
   }
   try {
