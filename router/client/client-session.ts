@@ -7,7 +7,10 @@ import type { Router } from "../router.ts";
 import type { Pending } from "../routing/lane.ts";
 import type { Source } from "../routing/passage.ts";
 import type { BoundSession } from "../sessions.ts";
+import { waitAtMost } from "../timers.ts";
 import type { ClientStream } from "./client-stream.ts";
+
+const LAST_STANZA_MS = 2000;
 
 /** A client with a bound resource: the sender of its stanzas, and the recipient of others'. */
 export class ClientSession implements BoundSession, Source {
@@ -60,9 +63,11 @@ export class ClientSession implements BoundSession, Source {
     return this.stream.flushed();
   }
 
-  close(error: StreamError): Promise<void> {
+  async close(error: StreamError): Promise<void> {
     this.stream.close(error);
-    return this.end();
+    // The wait is limited, since the stanza on its way may be the very one that asked for this.
+    await waitAtMost(LAST_STANZA_MS, this.stream.caughtUp());
+    await this.end();
   }
 
   /** Gives up the full JID, and resolves once the actors know. */

@@ -129,10 +129,15 @@ export class ClientStream {
     this.#inbox.add(() => void this.session?.end());
   }
 
+  /** Resolves when the elements that have arrived so far are dealt with. */
+  caughtUp(): Promise<void> {
+    return new Promise((resolve) => this.#inbox.add(() => void resolve()));
+  }
+
   /** Closes after the elements that have arrived, and resolves once the actors know. */
   async closeInTurn(error: StreamError): Promise<void> {
     this.xml.hold();
-    await new Promise<void>((resolve) => this.#inbox.add(() => void resolve()));
+    await this.caughtUp();
     this.close(error);
     await this.session?.end();
   }

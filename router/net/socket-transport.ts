@@ -16,7 +16,9 @@ export class SocketTransport implements Transport {
   #paused = false;
   #upgrading = false;
   #closed = false;
-  #flushWaiters?: Set<(flushed: boolean) => void>;
+  #writesMade = 0;
+  #writesDone = 0;
+  readonly #flushWaiters: { writes: number; resolve: (flushed: boolean) => void }[] = [];
 
   constructor(socket: Socket, readonly peer: Peer, private readonly certificates: Certificates) {
     this.#socket = socket;
@@ -63,21 +65,16 @@ export class SocketTransport implements Transport {
 
   flush(): void {
     if (this.#gathered === "" || this.#closed || this.#upgrading) return;
-    this.#socket.write(this.#gathered);
+    this.#writesMade++;
+    this.#socket.write(this.#gathered, this.#written);
     this.#gathered = "";
   }
 
   flushed(): Promise<boolean> {
+    this.flush();
     if (this.#closed) return Promise.resolve(false);
-    const waiters = this.#flushWaiters ??= new Set();
-    return new Promise((resolve) => {
-      waiters.add(resolve);
-      this.#socket.write(this.#gathered, (error) => {
-        waiters.delete(resolve);
-        resolve(!error && !this.#socket.destroyed);
-      });
-      this.#gathered = "";
-    });
+    if (this.#writesDone === this.#writesMade) return Promise.resolve(true);
+    return new Promise((resolve) => this.#flushWaiters.push({ writes: this.#writesMade, resolve }));
   }
 
   pause(): void {
@@ -112,6 +109,13 @@ export class SocketTransport implements Transport {
     if (!this.#closed) this.#listener?.data(bytes);
   };
 
+  readonly #written = (error?: Error | null): void => {
+    this.#writesDone++;
+    while (this.#flushWaiters[0]?.writes <= this.#writesDone) {
+      this.#flushWaiters.shift()?.resolve(!error && !this.#socket.destroyed);
+    }
+  };
+
   #wrap(host?: string, protocol?: string): void {
     this.#socket = this.certificates.secure(this.#socket, { host, protocol });
     this.secure = true;
@@ -132,7 +136,7 @@ export class SocketTransport implements Transport {
     this.#closed = true;
     this.#listener = undefined;
     this.#gathered = "";
-    for (const resolve of this.#flushWaiters ?? []) resolve(false);
+    for (const { resolve } of this.#flushWaiters.splice(0)) resolve(false);
     listener?.ended();
   }
 }
