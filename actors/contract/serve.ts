@@ -36,10 +36,17 @@ export function serve<F extends Feature>(
       runner = new JobRunner(actor, link, context.log);
       link.send({ type: "ready", followsSessions: actor.sessionChanged !== undefined });
     } catch (error) {
-      const failure = toFailure(error);
-      const traced = failure.kind === "fault" ? { ...failure, message: traceOf(error) } : failure;
-      link.send({ type: "failed", failure: traced });
+      giveUp(error);
     }
+  }
+
+  /** Finished jobs are reported first, so that the next worker does not run them again. */
+  function giveUp(error: unknown): void {
+    const failure = toFailure(error);
+    const traced = failure.kind === "fault" ? { ...failure, message: traceOf(error) } : failure;
+    link.send({ type: "failed", failure: traced });
+    link.flush();
+    link.close();
   }
 
   function receive(message: ToActor): void {
@@ -65,8 +72,13 @@ export function serve<F extends Feature>(
     }
   }
 
-  // Finished jobs are reported before a crash, so that they are not run again.
-  addEventListener("error", () => link.flush());
-  addEventListener("unhandledrejection", () => link.flush());
+  addEventListener("error", (event) => {
+    event.preventDefault();
+    giveUp(event.error);
+  });
+  addEventListener("unhandledrejection", (event) => {
+    event.preventDefault();
+    giveUp(event.reason);
+  });
   link.send({ type: "loaded" });
 }

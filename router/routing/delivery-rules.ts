@@ -44,6 +44,5 @@ function goesToAllResources({ stanza, type, target }: Passage): boolean {
   if (stanza.name === "presence") return target === "account" && STATUS_TYPES.has(type);
   if (stanza.name !== "message") return false;
   if (target === "absent") return type === "chat" || type === "normal";
-  // An error for a bare JID answers a message whose resource the other server did not keep.
-  return (target === "account" || target === "self") && type !== "groupchat";
+  return (target === "account" || target === "self") && type !== "groupchat" && type !== "error";
 }

@@ -42,7 +42,7 @@ export class Requests {
     request.timer.clear();
     const error = errorOf(stanza);
     if (error) request.reject(error);
-    else request.resolve(stanza);
+    else request.resolve(withAttrs(stanza, { from: from.full }));
     return true;
   }
 
