@@ -3,7 +3,7 @@
 import { parseElement } from "../../xmpp/parser.ts";
 import { messageOf, type Session } from "../contract/mod.ts";
 import type { OfflineContext } from "./feature.ts";
-import type { Mailboxes } from "./mailboxes.ts";
+import type { Mailboxes, Stored } from "./mailboxes.ts";
 
 const RETRY_DELAYS_MS = [100, 500, 2000, 10_000, 30_000];
 
@@ -42,16 +42,19 @@ export class Courier {
   async #drain(jid: string): Promise<void> {
     // A write can find a session gone before `context.sessions` shows it.
     const gone = new Set<string>();
+    let pages: Stored[][] = [];
     while (true) {
-      const page = await patiently(() => this.mailboxes.firstPage(jid));
+      if (pages.length === 0) pages = await patiently(() => this.mailboxes.oldest(jid));
+      const page = pages.shift();
       const session = this.context.sessions.of(jid)
         .find((candidate) => takesMessages(candidate) && !gone.has(candidate.id));
-      if (page.length === 0 || !session) return;
+      if (!page || !session) return;
       const stanzas = page.map(({ text }) => parseElement(text));
       if (await this.context.write(session.jid, stanzas)) {
         await patiently(() => this.mailboxes.discard(jid, page));
       } else {
         gone.add(session.id);
+        pages = [];
       }
     }
   }

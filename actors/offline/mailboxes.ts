@@ -11,7 +11,7 @@ import { stamped } from "./policy.ts";
 import { waiting } from "./tables.ts";
 
 const CACHED_ACCOUNTS = 10_000;
-const PAGE_MESSAGES = 50;
+const READ_MESSAGES = 50;
 const PAGE_BYTES = 32_768;
 
 /** A message as it is stored. */
@@ -66,18 +66,21 @@ export class Mailboxes {
     });
   }
 
-  /** The oldest messages, as many as a connection should be given at once. */
-  async firstPage(jid: string): Promise<Stored[]> {
-    const entries = await this.context.store.scan(waiting, { prefix: [jid], limit: PAGE_MESSAGES });
-    const page: Stored[] = [];
-    let total = 0;
+  /** The oldest messages, in pages of as much as a connection should be given at once. */
+  async oldest(jid: string): Promise<Stored[][]> {
+    const entries = await this.context.store.scan(waiting, { prefix: [jid], limit: READ_MESSAGES });
+    const pages: Stored[][] = [];
+    let room = 0;
     for (const { key: [, id], value: text } of entries) {
       const bytes = sizeOf(text);
-      total += bytes;
-      if (total > PAGE_BYTES && page.length > 0) break;
-      page.push({ id, text, bytes });
+      if (bytes > room) {
+        pages.push([]);
+        room = PAGE_BYTES;
+      }
+      room -= bytes;
+      pages[pages.length - 1].push({ id, text, bytes });
     }
-    return page;
+    return pages;
   }
 
   /** Deletes messages that were delivered. */
