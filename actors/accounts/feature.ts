@@ -32,7 +32,7 @@ const registerQuery = {
 const registerOffer = xml("register", { xmlns: "http://jabber.org/features/iq-register" });
 
 const jid = { name: "jid", description: "The account, as in ann@example.org" };
-const password = { name: "password", description: "The password", optional: true, secret: true };
+const password = { name: "password", description: "The password", secret: true };
 
 export const feature = defineFeature({
   name: "accounts",

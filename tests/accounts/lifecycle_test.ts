@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { changePassword, createAccount, deleteAccount } from "../../actors/accounts/messages.ts";
 import { child, elements } from "../../xmpp/element.ts";
-import { assertMatches, sharedServer, until } from "../support/mod.ts";
+import { assertMatches, sharedServer, spawnTestServer, until } from "../support/mod.ts";
 import { canLogIn, fields, register, scramKeys, startScram, visitor } from "./dialogue.ts";
 import { call, eventsOf, probe } from "./probe/mod.ts";
 
@@ -214,4 +214,11 @@ Deno.test("an unfinished removal holds the name, and is finished after a restart
 
   await server.run("probe", "unstick", bare);
   await until(async () => (await server.run("user", "add", bare, "in time")).code === 0);
+});
+
+Deno.test("the command line reads a password from standard input", async () => {
+  await using own = await spawnTestServer();
+  const { code, stderr } = await own.cliWithInput("plum tree\n", "user", "add", "ann@localhost");
+  assert.equal(code, 0, stderr);
+  assert.ok(await canLogIn(own, "ann@localhost", "plum tree"));
 });
