@@ -147,3 +147,24 @@ Deno.test("mam_smart_enable waits for an account's first query", async () => {
   same((await query(ann)).bodies, ["after"]);
   await server.reload({});
 });
+
+Deno.test("a message that waited offline is stored once, and keeps its id", async () => {
+  const [ann, bob] = await pair();
+  chat(ann, bob.bare, "Later");
+  await ann.roundTrip();
+  await bob.goOnline();
+  const got = await bob.expect("<message><body>Later</body></message>");
+  same((await query(bob)).ids, children(got, "stanza-id", SID).map((id) => id.attrs.id));
+});
+
+Deno.test("a page of large messages ends early, and the next has the rest", async () => {
+  await server.reload({ max_archive_query_results: 50 });
+  const ann = await server.user("ann");
+  const content = `<body>${"x".repeat(250_000)}</body>`;
+  const entries = [..."0123456789"].map((id) => oldMessage(id, 1e12, "cy@example.org", content));
+  await probe(server, "archive.import", { kind: "account", owner: ann.bare, entries });
+  const { ids, last, complete } = await query(ann);
+  same([ids.join(""), complete], ["01234567", false]);
+  same((await query(ann, { page: `<after>${last}</after>` })).ids, ["8", "9"]);
+  await server.reload({});
+});

@@ -11,6 +11,7 @@ import {
   query,
   queryIq,
   say,
+  SID,
 } from "./dialogue.ts";
 
 const server = sharedServer({ features: [probeFeature] });
@@ -127,4 +128,11 @@ Deno.test("expiry and destruction leave nothing behind", async () => {
     `<iq type="set" to="${room}"><query xmlns="http://jabber.org/protocol/muc#owner"><destroy/></query></iq>`,
   );
   await until(async () => await sizes() === "0,0,0,0");
+});
+
+Deno.test("a room does not pass on a forged stanza id", async () => {
+  const { ann, bob, room } = await scene();
+  const forged = [room, ann.bare].map((by) => `<stanza-id xmlns="${SID}" by="${by}" id="forged"/>`);
+  await say(bob, room, `<body>Hi</body>${forged.join("")}`);
+  ok(!showXml(await ann.expect("<message><body>Hi</body></message>")).includes("forged"));
 });
