@@ -33,3 +33,23 @@ Deno.test("an error in the log fails the test, and the folder is still removed",
   await assert.rejects(own[Symbol.asyncDispose](), /no test expected.*Complaint/s);
   assert.equal(existsSync(directory), false);
 });
+
+for (const transport of ["starttls", "websocket"] as const) {
+  Deno.test(`a stream over ${transport} stops reading, resumes and is cut`, async () => {
+    await using ann = await server.user("ann");
+    await using bob = await server.user("bob", { transport });
+    bob.send(`<presence to="${ann.jid}"/>`);
+    await bob.drain();
+
+    bob.stream.stopReading();
+    ann.send(`<message to="${bob.jid}"><body>Hi</body></message>`);
+    await server.settle();
+    await ann.roundTrip();
+    assert.deepEqual(bob.stream.inbox.unread, []);
+    bob.stream.resumeReading();
+    await bob.expect("<message><body>Hi</body></message>");
+
+    await bob.cut();
+    await ann.expect(`<presence from="${bob.jid}" type="unavailable"/>`);
+  });
+}
