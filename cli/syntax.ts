@@ -51,7 +51,7 @@ export async function readInput(
     if (given !== undefined && flagged !== undefined) {
       parser.error(`error: give '${name}' as an argument or with --${name}, not both`);
     }
-    const value = given ?? flagged ?? (optional ? undefined : await readSecret(name));
+    const value = given ?? flagged ?? await readSecret(name);
     if (value === undefined && !optional) {
       parser.error(`error: missing '${name}'; give it with --${name}, or as a line on stdin`);
     }
