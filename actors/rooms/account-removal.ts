@@ -16,8 +16,6 @@ export async function forgetAccount(registry: Registry, user: string): Promise<v
       for (const occupant of room.occupants.of(user)) await expel(room, occupant, {});
       if (!room.standings.get(user)) return;
       await setStandings(room, new Map([[user, { affiliation: "none" }]]));
-      // Nobody could ever enter it again.
-      if (room.config.membersOnly && room.standings.size === 0) await registry.destroy(room);
     });
   }
   await registry.forgetCreator(user);

@@ -3,7 +3,6 @@ import { accessOf } from "./access.ts";
 import { forgetAccount } from "./account-removal.ts";
 import { factsOf } from "./config.ts";
 import { announceShutdown } from "./destruction.ts";
-import { listedRooms } from "./directory.ts";
 import { Dispatcher } from "./dispatch.ts";
 import type { Rooms } from "./feature.ts";
 import { Registry } from "./registry.ts";
@@ -21,7 +20,7 @@ serve<Rooms>(async (context) => {
         return record && factsOf(context, room, record);
       },
       async publishedRooms({ service }) {
-        return (await listedRooms(context, service)).filter(({ published }) => published);
+        return (await registry.directory.listed(service)).filter(({ published }) => published);
       },
       logAccess: ({ room, reader }) => registry.visit(room, (found) => accessOf(found, reader)),
     },
@@ -35,6 +34,9 @@ serve<Rooms>(async (context) => {
         );
       },
     },
-    reload: () => () => rewriter.reset(),
+    reload: () => () => {
+      rewriter.reset();
+      registry.directory.forget();
+    },
   };
 });

@@ -72,7 +72,7 @@ export function factsOf(context: Context<Rooms>, jid: string, record: RoomRecord
     name: config.name,
     description: config.description,
     language: config.language,
-    subject: record.subject?.text ?? "",
+    subject: record.subject?.published ? record.subject.text : "",
     webchatUrl: config.webchatUrl || undefined,
     listed: config.public && !record.locked,
     open: isOpen(config),

@@ -55,15 +55,29 @@ export function announceShutdown(room: Room): void {
   }
 }
 
-/** Erases the logs of destroyed rooms. What fails is tried again the next time. Never rejects. */
-export async function purgeLogs(context: Context<Rooms>): Promise<void> {
-  if (!context.canCall(purgeRoom)) return;
-  try {
+/** Erases the logs of destroyed rooms in the background; a long one takes a while. */
+export class LogPurger {
+  #sweeps: Promise<void> = Promise.resolve();
+  #waiting = false;
+
+  constructor(private readonly context: Context<Rooms>) {}
+
+  /** Erases all that are due. What fails is tried again the next time. */
+  wake(): void {
+    if (this.#waiting) return;
+    this.#waiting = true;
+    this.#sweeps = this.#sweeps.then(() => this.#sweep()).catch((error) => {
+      this.context.log.warn("Cannot erase a destroyed room's log yet", { error: messageOf(error) });
+    });
+  }
+
+  async #sweep(): Promise<void> {
+    this.#waiting = false;
+    const { context } = this;
+    if (!context.settings.server.serving || !context.canCall(purgeRoom)) return;
     for await (const { key: [logId], value: room } of context.store.iterate(purgeTable)) {
       await context.call(purgeRoom, { room, logId });
       await context.store.commit([remove(purgeTable, [logId])]);
     }
-  } catch (error) {
-    context.log.warn("Cannot erase a destroyed room's log yet", { error: messageOf(error) });
   }
 }

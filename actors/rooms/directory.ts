@@ -14,8 +14,30 @@ import { roomTable } from "./tables.ts";
 /** Keeps a result well within the stanza size that other servers accept. */
 const MAX_PAGE = 500;
 
-/** The public rooms of a service, by JID. */
-export async function listedRooms(context: Context<Rooms>, service: string): Promise<RoomFacts[]> {
+/** Keeps each service's list until a room changes, because anyone may ask for it at any rate. */
+export class Directory {
+  readonly #lists = new Map<string, Promise<RoomFacts[]>>();
+
+  constructor(private readonly context: Context<Rooms>) {}
+
+  /** The public rooms of a service, by JID. */
+  listed(service: string): Promise<RoomFacts[]> {
+    if (!this.context.domain(service)) return Promise.resolve([]);
+    let list = this.#lists.get(service);
+    if (!list) {
+      list = readList(this.context, service);
+      list.catch(() => this.#lists.delete(service));
+      this.#lists.set(service, list);
+    }
+    return list;
+  }
+
+  forget(): void {
+    this.#lists.clear();
+  }
+}
+
+async function readList(context: Context<Rooms>, service: string): Promise<RoomFacts[]> {
   const listed: RoomFacts[] = [];
   for await (const { key, value } of context.store.iterate(roomTable, { prefix: [service] })) {
     const facts = factsOf(context, key[1], value);
@@ -26,13 +48,13 @@ export async function listedRooms(context: Context<Rooms>, service: string): Pro
 
 /** Answers disco#items to the service, with paging (XEP-0059) if asked for or needed. */
 export async function serviceItems(
-  context: Context<Rooms>,
+  directory: Directory,
   service: string,
   query: Element,
 ): Promise<Element> {
   checkNoNode(query);
   const paging = readPaging(query);
-  const rooms = await listedRooms(context, service);
+  const rooms = await directory.listed(service);
   const [start, end] = pageBounds(rooms, paging ?? {});
   const page = rooms.slice(start, end);
   const set = { first: page[0]?.jid, last: page.at(-1)?.jid, index: start, count: rooms.length };

@@ -68,7 +68,7 @@ export function roomInfo(room: Room, { from }: Envelope, query: Element): Elemen
 }
 
 function infoFields(room: Room): Field[] {
-  const { config, record } = room;
+  const { config, record: { subject, avatarHashes } } = room;
   const line = (name: string, label: string, value: string | number | undefined): Field => (
     { var: name, type: "text-single", label, values: value === undefined ? [] : [String(value)] }
   );
@@ -81,7 +81,11 @@ function infoFields(room: Room): Field[] {
     line("muc#roominfo_lang", "Language", config.language || undefined),
     line("muc#roominfo_occupants", "Occupants", room.occupants.size),
     // The subject is part of the conversation, so it is as public as the log.
-    line("muc#roominfo_subject", "Subject", room.published ? record.subject?.text : undefined),
+    line(
+      "muc#roominfo_subject",
+      "Subject",
+      subject?.published && room.published ? subject.text : undefined,
+    ),
     line("muc#roominfo_logs", "Log", logUrl(room)),
     line("muc#roominfo_webchat_url", "Web chat", config.webchatUrl || undefined),
     line("muc#maxhistoryfetch", "Messages sent on joining", historyLimit(room)),
@@ -96,7 +100,7 @@ function infoFields(room: Room): Field[] {
       var: "muc#roominfo_avatarhash",
       type: "text-multi",
       label: "Avatar",
-      values: record.avatarHashes,
+      values: avatarHashes,
     },
   ];
   return fields.filter(({ values }) => values?.length);

@@ -17,10 +17,11 @@ import { relayedIq, returnPrivateError, sendPrivately } from "./private.ts";
 import type { Registry } from "./registry.ts";
 import { IqRelay } from "./relay.ts";
 import { askRoom, askService } from "./requests.ts";
+import { isRetraction } from "./retraction.ts";
 import type { Rewriter } from "./rewrite.ts";
 import type { Room } from "./room.ts";
 import { cleanStatus } from "./sanitize.ts";
-import { changeSubject, isSubjectChange } from "./subject.ts";
+import { changeSubject, dropSubjectIfAmong, isSubjectChange } from "./subject.ts";
 import { takeVoiceForm } from "./voice.ts";
 
 /** The handler of everything that is sent to a room service. */
@@ -121,6 +122,13 @@ export class Dispatcher {
     }
     if (isSubjectChange(envelope.stanza)) {
       return await registry.change(jid, (room) => changeSubject(existing(room), envelope));
+    }
+    if (isRetraction(envelope.stanza)) {
+      return await registry.change(jid, async (room) => {
+        const { delivered, removes } = await accept(existing(room), envelope, rewriter);
+        await delivered;
+        await dropSubjectIfAmong(existing(room), removes);
+      });
     }
     const accepted = await registry.visit(
       jid,

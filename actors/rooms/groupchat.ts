@@ -1,7 +1,7 @@
 /** Messages to everyone in a room. */
 
 import type { Envelope } from "../contract/mod.ts";
-import { type Element, withAttrs, withChildren } from "../../xmpp/element.ts";
+import { child, type Element, withAttrs, withChildren } from "../../xmpp/element.ts";
 import { refusal } from "./errors.ts";
 import { post } from "./log.ts";
 import { occupantIdElement } from "./occupant-id.ts";
@@ -14,13 +14,18 @@ import { cleanMessage } from "./sanitize.ts";
 /** A message that a room has accepted. It is wrapped so that awaiting it does not await the disk. */
 export interface Accepted {
   readonly delivered: Promise<void>;
+  /** The stanza ids of the messages that it retracts. */
+  readonly removes: readonly string[];
 }
 
 /** The sender's occupant, if the sender may speak now. */
 export function requireVoice(room: Room, envelope: Envelope): Occupant {
   const occupant = room.requireOccupant(envelope.from);
   if (occupant.role === "visitor") throw refusal("forbidden", "You have no voice in this room");
-  if (!room.trusts(envelope.from)) room.flood.charge(envelope);
+  if (room.trusts(envelope.from)) return occupant;
+  // Every reader answers a message with a marker, and those must not use up the room's rate.
+  if (child(envelope.stanza, "body")) room.flood.charge(envelope);
+  else room.flood.chargeUser(envelope);
   return occupant;
 }
 
@@ -39,7 +44,7 @@ export async function accept(
   const { id, time, from } = envelope;
   const occupant = requireVoice(room, envelope);
   const said = asSaidBy(room, occupant, envelope.stanza);
-  const removes = isRetraction(said) ? await retractedBy(room, occupant, said) : undefined;
+  const removes = isRetraction(said) ? await retractedBy(room, occupant, said) : [];
   const stanza = await rewriter.rewrite(room, { id, stanza: said, private: false });
-  return { delivered: post(room, { id, time, stanza, sender: from, removes }) };
+  return { delivered: post(room, { id, time, stanza, sender: from, removes }), removes };
 }

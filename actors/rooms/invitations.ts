@@ -3,7 +3,6 @@
 import type { Envelope } from "../contract/mod.ts";
 import { child, type Element, xml } from "../../xmpp/element.ts";
 import { bareOf } from "../../xmpp/jid.ts";
-import { checkStanding } from "./admission.ts";
 import { checkOutcome, setStandings } from "./affiliations.ts";
 import { reasonOf, refusal, requireJid } from "./errors.ts";
 import { DIRECT_INVITE_NS, MUC_USER_NS } from "./namespaces.ts";
@@ -40,6 +39,7 @@ export async function invite(
 
   const inviter = whois === "anyone" ? from : room.addressOf(host.nick);
   for (const { jid, reason, thread } of guests) {
+    room.invitations.set(jid.bare, host.user);
     const because = reason === undefined ? "" : ` (${reason})`;
     room.context.send(xml(
       "message",
@@ -69,16 +69,13 @@ async function admit(room: Room, host: string, guests: readonly string[]): Promi
   await setStandings(room, members, host);
 }
 
-/** Passes a refusal on to the inviter. It says nothing about whether the inviter is in the room. */
-export function decline(room: Room, envelope: Envelope, element: Element): void {
-  const { from, stanza } = envelope;
-  checkStanding(room, from);
-  room.flood.chargeUser(envelope);
-  const to = requireJid(element.attrs.to);
+/** Passes a refusal on to the inviter, once: it must not be a way for strangers to reach occupants. */
+export function decline(room: Room, { from, stanza }: Envelope, element: Element): void {
   const reason = reasonOf(element);
-  const inviters = room.occupants.all().filter(({ nick, user }) =>
-    to.full === room.addressOf(nick) || to.bare === user
-  );
+  const inviter = room.invitations.get(bareOf(from));
+  if (inviter === undefined) return;
+  room.invitations.delete(bareOf(from));
+  const inviters = room.occupants.of(inviter);
   const refused = xml(
     "decline",
     { from: bareOf(from) },

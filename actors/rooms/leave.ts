@@ -44,10 +44,7 @@ async function removeDevice(room: Room, jid: string, news: News): Promise<void> 
 
 /** Takes a device's unavailable presence. */
 export function leave(room: Room, { from, stanza }: Envelope): Promise<void> {
-  // A visitor has no voice, and a parting word would be one.
-  const status = room.occupants.at(from)?.role === "visitor"
-    ? []
-    : cleanStatus(room.options, stanza);
+  const status = cleanStatus(room.options, stanza);
   return removeDevice(room, from, { status, request: { from, id: stanza.attrs.id } });
 }
 

@@ -9,10 +9,11 @@ export interface RoomFacts {
   readonly jid: string;
   /** The key of its log. A new room under an old name has a new one. */
   readonly logId: string;
-  /** Empty if the room has none, like `description`, `language` and `subject`. */
+  /** Empty if the room has none, like `description` and `language`. */
   readonly name: string;
   readonly description: string;
   readonly language: string;
+  /** Empty unless it was set while the room was published. */
   readonly subject: string;
   readonly webchatUrl?: string;
   /** It is public: room lists may show it. */

@@ -15,7 +15,7 @@ import {
 import { occupantIdElement, occupantIdOf } from "./occupant-id.ts";
 import { withCorrections } from "./retraction.ts";
 import type { Room } from "./room.ts";
-import { subjectMessage } from "./subject.ts";
+import { dropSubjectIfAmong } from "./subject.ts";
 
 /** Takes a `<moderate/>` request, or an `<apply-to/>` that holds one. */
 export async function moderate(room: Room, envelope: Envelope, payload: Element): Promise<void> {
@@ -58,12 +58,4 @@ export async function moderate(room: Room, envelope: Envelope, payload: Element)
   const removes = withCorrections(room, target);
   await post(room, { id: envelope.id, time, stanza, removes });
   await dropSubjectIfAmong(room, removes);
-}
-
-/** A subject must not outlive the message that set it. */
-async function dropSubjectIfAmong(room: Room, removed: readonly string[]): Promise<void> {
-  const { subject } = room.record;
-  if (!subject || !removed.includes(subject.id)) return;
-  await room.save({ subject: undefined });
-  room.send(subjectMessage(room));
 }

@@ -7,7 +7,8 @@ import { randomId } from "../../xmpp/ids.ts";
 import { domainOf } from "../../xmpp/jid.ts";
 import { defaultConfig } from "./config.ts";
 import { CreationPolicy } from "./creation-policy.ts";
-import { announceDestruction, eraseRoom, type Farewell, purgeLogs } from "./destruction.ts";
+import { announceDestruction, eraseRoom, type Farewell, LogPurger } from "./destruction.ts";
+import { Directory } from "./directory.ts";
 import type { Rooms } from "./feature.ts";
 import { rememberedOccupants } from "./occupants.ts";
 import { Room } from "./room.ts";
@@ -21,10 +22,14 @@ export class Registry {
   readonly #empty: LruMap<string, Room>;
   readonly #turns = new KeyedQueue();
   readonly #policy: CreationPolicy;
+  readonly #purger: LogPurger;
+  readonly directory: Directory;
 
   private constructor(readonly context: Context<Rooms>) {
     this.#empty = new LruMap(context.options().muc_room_cache_size);
     this.#policy = new CreationPolicy(context);
+    this.#purger = new LogPurger(context);
+    this.directory = new Directory(context);
   }
 
   /** Picks up where the last run of the actor, or of the server, stopped. */
@@ -43,7 +48,7 @@ export class Registry {
     for (const [jid, occupants] of remembered) {
       for (const { nick } of occupants) context.memory.delete(`${jid}/${nick}`);
     }
-    void purgeLogs(context);
+    registry.#purger.wake();
     return registry;
   }
 
@@ -66,10 +71,12 @@ export class Registry {
     return this.#turns.run(jid, async () => {
       const room = this.#cached(jid) ?? await this.#load(jid);
       await room?.deliveries;
+      const before = room?.record;
       try {
         return await task(room);
       } finally {
         const current = this.#cached(jid) ?? room;
+        if (current?.record !== before) this.directory.forget();
         if (current) await this.#settle(current);
       }
     });
@@ -116,11 +123,12 @@ export class Registry {
   async destroy(room: Room, farewell: Farewell = {}): Promise<void> {
     await eraseRoom(room);
     room.destroyed = true;
+    this.directory.forget();
     this.#occupied.delete(room.jid);
     this.#empty.delete(room.jid);
     this.#policy.count(room.service, room.record.creator, -1);
     announceDestruction(room, farewell);
-    await purgeLogs(this.context);
+    this.#purger.wake();
   }
 
   /** Takes a removed account's name off the rooms that it created. */

@@ -59,14 +59,17 @@ export function askRoom(registry: Registry, envelope: Envelope): Promise<Element
 }
 
 /** Answers an iq to the service's domain. */
-export function askService({ context }: Registry, envelope: Envelope): Awaitable<Element | void> {
+export function askService(
+  { context, directory }: Registry,
+  envelope: Envelope,
+): Awaitable<Element | void> {
   const { key, payload } = readRequest(envelope);
   switch (key) {
     case `get ${ns.DISCO_INFO_NS} query`:
       checkNoNode(payload);
       return infoResult(context.domain(envelope.to)?.advertised.service);
     case `get ${ns.DISCO_ITEMS_NS} query`:
-      return serviceItems(context, envelope.to, payload);
+      return serviceItems(directory, envelope.to, payload);
     case `get ${ns.PING_NS} ping`:
       return;
     default:

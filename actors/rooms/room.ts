@@ -16,7 +16,7 @@ import { RecentMessages } from "./recent.ts";
 import { Standings } from "./standings.ts";
 import { type Affiliation, type RoomConfig, type RoomRecord, roomTable } from "./tables.ts";
 
-const REMEMBERED_PRIVATE_MESSAGES = 256;
+const REMEMBERED_EXCHANGES = 256;
 
 /** A chat room. */
 export class Room {
@@ -26,7 +26,9 @@ export class Room {
   /** The history of a room that keeps no log. */
   readonly recent = new RecentMessages();
   /** Tells an error about a private message from one about the room's own stanzas. */
-  readonly privateMessages = new LruMap<string, true>(REMEMBERED_PRIVATE_MESSAGES);
+  readonly privateMessages = new LruMap<string, true>(REMEMBERED_EXCHANGES);
+  /** The bare JID of the inviter, by that of the invitee. */
+  readonly invitations = new LruMap<string, string>(REMEMBERED_EXCHANGES);
   /** Settles when every accepted message has been sent on or refused. */
   deliveries: Promise<unknown> = Promise.resolve();
   destroyed = false;

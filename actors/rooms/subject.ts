@@ -26,7 +26,8 @@ export async function changeSubject(room: Room, envelope: Envelope): Promise<voi
   }
   const text = childText(stanza, "subject") ?? "";
   checkLength("A subject", text, MAX_SUBJECT_LENGTH);
-  await room.save({ subject: { text, id, time, nick: occupant.nick, occupantId: occupant.id } });
+  const author = { nick: occupant.nick, occupantId: occupant.id };
+  await room.save({ subject: { text, id, time, ...author, published: room.published } });
   await post(room, { id, time, stanza: asSaidBy(room, occupant, stanza), sender: from });
 }
 
@@ -41,4 +42,12 @@ export function subjectMessage(room: Room): Element {
     delayElement(subject.time, room.jid),
     occupantIdElement(subject.occupantId),
   );
+}
+
+/** A subject must not outlive the message that set it. */
+export async function dropSubjectIfAmong(room: Room, removed: readonly string[]): Promise<void> {
+  const { subject } = room.record;
+  if (!subject || !removed.includes(subject.id)) return;
+  await room.save({ subject: undefined });
+  room.send(subjectMessage(room));
 }

@@ -42,6 +42,8 @@ export interface Subject {
   readonly time: number;
   readonly nick: string;
   readonly occupantId: string;
+  /** The log was on the web when it was set. */
+  readonly published: boolean;
 }
 
 /** A room, without its people. */

@@ -1,6 +1,8 @@
+/** What moderators, admins and owners do. */
+
 import assert from "node:assert/strict";
 import { child, elements } from "../../xmpp/element.ts";
-import { assertMatches, type Client, sharedServer, showXml } from "../support/mod.ts";
+import { assertMatches, type Client, showXml } from "../support/mod.ts";
 import {
   bodiesOf,
   codes,
@@ -14,9 +16,7 @@ import {
   TestRoom,
   userX,
 } from "./dialogue.ts";
-import { shortener } from "./shortener/feature.ts";
-
-const server = sharedServer({ features: [shortener] });
+import { server } from "./server.ts";
 
 /** A room with its owner, ann, and with bob and cat in it. */
 async function scene(fields = {}) {
@@ -130,6 +130,9 @@ Deno.test("a members-only room sends strangers away, and its invitations make me
   cat.send(mediated(`<decline to="${room.jid}/owner"><reason>Later</reason></decline>`));
   await ann.expect(room.notice(`<decline from="${cat.bare}"><reason>Later</reason></decline>`));
 
+  cat.send(mediated(`<decline to="${room.jid}/owner"><reason>Uninvited</reason></decline>`));
+  await ann.expectNone(room.notice("<decline/>"));
+
   await room.refuses(cat, "cat", "not-authorized");
   await room.refuses(cat, "cat", "not-authorized", "<password>sesame!</password>");
   await ann.drain();
@@ -227,12 +230,14 @@ Deno.test("only open rooms are on the web, and hidden ones only by their owner's
   await room.configure(ann, { ...await room.currentSettings(ann), "muc#roomconfig_publicroom": 0 });
   await ann.next(room.notice(codes(104, 171)));
   await room.say(ann, "Hidden");
+  await room.post(ann, "<subject>Hidden</subject>");
   assert.equal(await published(), undefined);
   assert.doesNotMatch(showXml((await room.join(ann, "owner")).self), /"170"|'170'/);
 
   await room.configure(ann, { [PUBLISH]: 1 });
   await ann.next(room.notice(codes(170)));
   assert.deepEqual(await published(), ["Public"]);
+  assert.equal((await room.info(ann))["muc#roominfo_subject"], undefined);
   await room.configure(ann, { roomsecret: "sesame" });
   assert.equal(await published(), undefined);
   await room.configure(ann, { passwordprotectedroom: 0, membersonly: 1 });
@@ -327,6 +332,15 @@ Deno.test("moderation reaches a subject, and a log that is no longer kept", asyn
   await ann.drain();
   const left = [(await room.join(ann, "owner")).subject, ...await room.archive(ann)];
   assert.doesNotMatch(left.map((stanza) => showXml(stanza)).join(), /Unwanted/);
+});
+
+Deno.test("a subject that its author retracts is no longer sent", async () => {
+  await using ann = await server.user("ann");
+  const room = await TestRoom.create(ann);
+  const id = stanzaIdOf(await room.post(ann, "<subject>Regretted</subject>"));
+  await room.post(ann, `<retract xmlns="${RETRACT}:1" id="${id}"/>`);
+  await ann.drain();
+  assert.doesNotMatch(showXml((await room.join(ann, "owner")).subject), /Regretted/);
 });
 
 Deno.test("another feature rewrites only long messages that the room accepted", async () => {

@@ -1,6 +1,8 @@
+/** Entering rooms, and talking in them. */
+
 import assert from "node:assert/strict";
 import { child, children, elements } from "../../xmpp/element.ts";
-import { assertMatches, matches, sharedServer, showXml } from "../support/mod.ts";
+import { assertMatches, matches, showXml } from "../support/mod.ts";
 import {
   bodiesOf,
   codes,
@@ -12,8 +14,7 @@ import {
   TestRoom,
   userX,
 } from "./dialogue.ts";
-
-const server = sharedServer();
+import { server } from "./server.ts";
 
 Deno.test("a room that someone just joins is open, listed, kept and on the web", async () => {
   await using ann = await server.user("ann");

@@ -1,6 +1,8 @@
+/** The service's options, limits and restarts. */
+
 import assert from "node:assert/strict";
 import { child, children } from "../../xmpp/element.ts";
-import { assertMatches, type Client, sharedServer } from "../support/mod.ts";
+import { assertMatches, type Client } from "../support/mod.ts";
 import {
   bodiesOf,
   codes,
@@ -15,8 +17,7 @@ import {
   TestRoom,
   userX,
 } from "./dialogue.ts";
-
-const server = sharedServer({ config: { muc_room_cache_size: 1 } });
+import { server } from "./server.ts";
 
 /** Other options until the end of the test. */
 async function configured(options: Record<string, unknown>) {
@@ -45,6 +46,11 @@ Deno.test("the service lists its public rooms, a page at a time", async () => {
   assert.deepEqual(rooms.map(({ jid }) => all.includes(jid)), [true, true, true, false]);
   assert.deepEqual(await listed(ann, `<max>1</max><after>${all[0]}</after>`), [all[1]]);
   assert.deepEqual(await listed(ann, "<max>2</max><before/>"), all.slice(-2));
+
+  await rooms[0].configure(ann, { publicroom: 0 });
+  assert(!(await listed(ann)).includes(rooms[0].jid));
+  await ann.iq(rooms[1].owner("<destroy/>"));
+  assert(!(await listed(ann)).includes(rooms[1].jid));
 });
 
 Deno.test("occupants and their roles outlive a restart of the actor", async () => {
@@ -199,4 +205,16 @@ Deno.test("a flooder is slowed before the room is, and members are not slowed at
   const invites = [1, 2, 3, 4].map((n) => `<invite to="guest${n}@localhost"/>`).join("");
   ann.send(`<message to="${room.jid}">${userX(invites)}</message>`);
   await ann.expect(`<message>${error("policy-violation")}</message>`);
+});
+
+Deno.test("without the archive and presence, history works and a lost client is noticed", async () => {
+  await using _ = await configured({ modules_disabled: ["archive", "presence"] });
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  const room = await TestRoom.create(ann);
+  await room.say(ann, "Remembered");
+  assert.deepEqual(bodiesOf((await room.join(bob, "bob")).history), ["Remembered"]);
+  await bob.close();
+  await room.say(ann, "Anyone there?");
+  await ann.expect(room.departure("bob", codes(333)));
 });
