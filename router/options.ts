@@ -2,22 +2,8 @@
 
 import { LOG_LEVELS, option, type OptionType, type OptionValues } from "../actors/contract/mod.ts";
 import * as types from "../actors/contract/option-types.ts";
-import { normalizeIp, parseNetwork } from "../xmpp/ip.ts";
-
-const ports = types.list(types.integer(0, 65535));
-
-const interfaces = types.list<string>({
-  expected: 'an IP address, or "*" for all of IPv4',
-  parse(raw) {
-    if (raw === "*") return "0.0.0.0";
-    return typeof raw === "string" ? normalizeIp(raw) : undefined;
-  },
-});
-
-const networks = types.list<string>({
-  expected: 'an IP address or a network such as "192.0.2.0/24"',
-  parse: (raw) => typeof raw === "string" && parseNetwork(raw) ? raw : undefined,
-});
+import { clientOptions } from "./client/options.ts";
+import { interfaces, listenOn, networks, ports, serverWide } from "./option-types.ts";
 
 const httpPath: OptionType<string> = {
   expected: 'a URL path such as "/logs"',
@@ -40,15 +26,6 @@ const DEFAULT_RATES = { c2s: 10_000 };
 const DEFAULT_BURST_SECONDS = 30;
 
 const bandwidth = types.table({ rate: byteRate, burst: types.duration });
-
-function serverWide<Value>(type: OptionType<Value>, fallback: unknown, description: string) {
-  return option(type, { default: fallback, description, serverWide: true });
-}
-
-function listenOn(listener: string) {
-  const description = `The addresses of the ${listener} listener, if not \`interfaces\``;
-  return option(interfaces, { description, serverWide: true });
-}
 
 const identityOptions = {
   hosts: serverWide(types.list(types.domain), ["localhost"], "The domains that have accounts"),
@@ -107,35 +84,13 @@ const listenerOptions = {
 
 const limitOptions = {
   unlimited_networks: serverWide(networks, [], "Exempt from every rate and connection limit"),
-  c2s_stanza_size_limit: serverWide(types.integer(10_000), 262_144, "Bytes in a client's stanza"),
-  c2s_unauthed_stanza_size_limit: serverWide(types.integer(1000), 10_000, "The same before login"),
   stanza_depth_limit: serverWide(types.integer(8, 1000), 128, "Levels of elements in a stanza"),
   stanza_attribute_limit: serverWide(types.integer(8), 64, "Attributes on one element"),
-  c2s_timeout: serverWide(types.duration, 300, "Time from connecting to binding a resource"),
-  c2s_idle_timeout: serverWide(
-    types.duration,
-    840,
-    "Silence after which a client is pinged, and disconnected if it stays silent for a minute",
-  ),
-  c2s_connections_per_address: serverWide(types.integer(1), 100, "Connections from one address"),
   http_connections_per_address: serverWide(
     types.integer(1),
     200,
     "HTTP connections from one address that is not in `trusted_proxies`",
   ),
-  c2s_sessions_per_account: serverWide(types.integer(1), 50, "Resources bound by one account"),
-  c2s_unread_limit: serverWide(
-    types.integer(65_536),
-    4_194_304,
-    "Bytes of output that a client may leave unread before it is disconnected",
-  ),
-  login_failures_per_connection: serverWide(types.integer(1), 5, "Failed logins on one stream"),
-  login_failures_per_address: serverWide(
-    types.integer(1),
-    30,
-    "Failed logins from one address in `login_failure_period`",
-  ),
-  login_failure_period: serverWide(types.duration, "10min", "The period of that limit"),
   limits: serverWide(
     types.table({ c2s: bandwidth }),
     { c2s: { rate: DEFAULT_RATES.c2s, burst: DEFAULT_BURST_SECONDS } },
@@ -150,7 +105,12 @@ const limitOptions = {
 };
 
 /** The router's own options. */
-export const coreOptions = { ...identityOptions, ...listenerOptions, ...limitOptions };
+export const coreOptions = {
+  ...identityOptions,
+  ...listenerOptions,
+  ...limitOptions,
+  ...clientOptions,
+};
 
 /** Their parsed values. */
 export type CoreOptions = OptionValues<typeof coreOptions>;

@@ -1,11 +1,5 @@
 import type { Standard } from "../actors/contract/mod.ts";
+import { clientStandards } from "./client/standards.ts";
 
 /** The standards that the router itself implements. */
-export const routerStandards: readonly Standard[] = [
-  { id: "RFC 6120", title: "XMPP Core" },
-  { id: "RFC 7395", title: "XMPP over WebSocket" },
-  { id: "RFC 7622", title: "XMPP Address Format" },
-  { id: "RFC 5802", title: "SCRAM-SHA-1" },
-  { id: "RFC 7677", title: "SCRAM-SHA-256" },
-  { id: "XEP-0368", title: "SRV records for XMPP over TLS", note: "Direct TLS" },
-];
+export const routerStandards: readonly Standard[] = [...clientStandards];

@@ -1,0 +1,11 @@
+import type { Standard } from "../../actors/contract/mod.ts";
+
+/** The standards of client streams. */
+export const clientStandards: readonly Standard[] = [
+  { id: "RFC 6120", title: "XMPP Core" },
+  { id: "RFC 7395", title: "XMPP over WebSocket" },
+  { id: "RFC 7622", title: "XMPP Address Format" },
+  { id: "RFC 5802", title: "SCRAM-SHA-1" },
+  { id: "RFC 7677", title: "SCRAM-SHA-256" },
+  { id: "XEP-0368", title: "SRV records for XMPP over TLS", note: "Direct TLS" },
+];
