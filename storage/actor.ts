@@ -8,6 +8,7 @@ serve<typeof feature>(async ({ settings, log }) => {
     answers: {
       attachStore: ({ grant, port }) => storage.attach(grant, port),
       eraseRecords: ({ tables, jid }) => storage.erase(tables, jid),
+      holdsRecords: ({ tables }) => storage.holdsRecords(tables),
     },
     stop: () => storage.close(),
   };

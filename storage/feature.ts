@@ -1,5 +1,5 @@
 import { defineFeature, option, optionTypes } from "../actors/contract/mod.ts";
-import { attachStore, eraseRecords } from "../actors/contract/storage-calls.ts";
+import { attachStore, eraseRecords, holdsRecords } from "../actors/contract/storage-calls.ts";
 import { databaseFolder } from "./paths.ts";
 
 export const feature = defineFeature({
@@ -18,5 +18,5 @@ export const feature = defineFeature({
     const folder = databaseFolder(dataPath);
     return { read: [folder], write: [folder] };
   },
-  answers: { attachStore, eraseRecords },
+  answers: { attachStore, eraseRecords, holdsRecords },
 });

@@ -8,6 +8,7 @@ import type { Table } from "../actors/contract/store.ts";
 import {
   encodeRange,
   MAX_OPEN_REQUESTS,
+  type Rows,
   type StoreOperation,
   type StoreReply,
   tablePrefix,
@@ -17,7 +18,7 @@ import { Scheduler } from "./scheduler.ts";
 import type { Transaction } from "./transaction.ts";
 
 /** No feature has this name. */
-const ERASURE_LANE = "";
+const ROUTER_LANE = "";
 
 /** An open database, as the storage actor offers it. */
 export class StorageService {
@@ -39,24 +40,32 @@ export class StorageService {
 
   /** Deletes every record of these tables whose first key part is `jid`. */
   async erase(tables: readonly Table[], jid: string): Promise<void> {
-    if (this.#closed) throw new UnavailableError("Cannot erase records: the storage is stopping");
     const span = encodeRange({ prefix: [jid] });
-    await Promise.all(tables.map((table) =>
-      new Promise((resolve, reject) => {
-        this.#scheduler.submit(ERASURE_LANE, {
-          operation: ["clear", tablePrefix(table), span],
-          part: () => {},
-          done: resolve,
-          failed: (message) => reject(new UnavailableError(message)),
-        });
-      })
-    ));
+    await Promise.all(tables.map((table) => this.#perform(["clear", tablePrefix(table), span])));
+  }
+
+  async holdsRecords(tables: readonly Table[]): Promise<boolean> {
+    const span = encodeRange({ limit: 1 });
+    const pages = tables.map((table) => this.#perform<Rows>(["page", tablePrefix(table), span]));
+    return (await Promise.all(pages)).some(({ rows }) => rows.length > 0);
   }
 
   /** Answers all requests that were taken, tells clients to keep the others, and closes. */
   close(): Promise<void> {
     for (const connection of this.#connections.values()) connection.end();
     return this.#closed ??= this.#scheduler.close();
+  }
+
+  #perform<Result>(operation: StoreOperation): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#closed) throw new UnavailableError("Cannot use the database: it is stopping");
+      this.#scheduler.submit(ROUTER_LANE, {
+        operation,
+        part: () => {},
+        done: (result) => resolve(result as Result),
+        failed: (message) => reject(new UnavailableError(message)),
+      });
+    });
   }
 }
 

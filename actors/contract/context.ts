@@ -80,6 +80,12 @@ export interface Context<F extends Feature = Feature> {
   /** Adds a bare JID to those that the feature's `watched` hooks see. A restart forgets them. */
   watch(bareJid: string): void;
   unwatch(bareJid: string): void;
+  /**
+   * Stops showing stanzas to a hook that has nothing to do. A restart or a reload resumes all
+   * hooks, so that new settings never meet a hook that was suspended for the old ones.
+   */
+  suspend(hook: string): void;
+  resume(hook: string): void;
   /** Plain data that outlives a restart of the actor, but not one of the server. */
   readonly memory: Memory;
 

@@ -1,7 +1,7 @@
 /** The calls that the router makes and the events that it emits. */
 
 import type { ScramCredentials, ScramHash } from "../../xmpp/sasl/scram.ts";
-import { defineCall, defineTopic } from "./messages.ts";
+import { defineCall, defineTopic, whileRunning } from "./messages.ts";
 
 /** Who is logging in. `username` is as the client sent it, not yet prepared. */
 export interface LoginAttempt {
@@ -51,7 +51,9 @@ export const accountRemoved = defineTopic<{ jid: string }>("core.account-removed
 export const serverStarted = defineTopic<Record<never, never>>("core.server-started");
 
 /** The server is stopping, and its sessions have ended. Storage and other actors still serve. */
-export const serverStopping = defineTopic<{ reason: string }>("core.server-stopping");
+export const serverStopping = whileRunning(
+  defineTopic<{ reason: string }>("core.server-stopping"),
+);
 
 /** An operator ran a command that changes something. Secret arguments are left out. */
 export const commandRun = defineTopic<{

@@ -73,6 +73,8 @@ export interface Feature<O extends Options = Options> {
   configured?(options: OptionValues<O>): boolean;
   /** Start with the server, not on first use. Needed for timers and for `watched` hooks. */
   readonly eager?: boolean;
+  /** Like `eager`, but only if one of these tables holds a record. */
+  readonly wakeFor?: readonly Table[];
   /** Called for each domain that it is on; the worker gets the union. */
   permissions?(options: OptionValues<O>, installation: Installation): Permissions;
   /** It serves the domain `SUBDOMAIN.HOST` of each host. */
@@ -84,8 +86,11 @@ export interface Feature<O extends Options = Options> {
   readonly calls?: readonly Call<unknown, unknown>[];
   /** The events that it listens for. */
   readonly listens?: Readonly<Record<string, Topic<unknown>>>;
-  /** Mirror the router's sessions into `context.sessions`. */
-  readonly sessions?: boolean;
+  /**
+   * Mirror the router's sessions into `context.sessions`. A change among them starts the actor,
+   * unless this is `while-running`.
+   */
+  readonly sessions?: boolean | "while-running";
   /** Its own tables. Only these can be written. */
   readonly tables?: readonly Table[];
   /** Other features' tables that it may read. */

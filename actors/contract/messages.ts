@@ -17,6 +17,8 @@ export interface Topic<Payload> {
   readonly name: string;
   /** Never set; it carries the type. */
   readonly payload?: Payload;
+  /** Set by {@link whileRunning}. */
+  readonly wakes?: false;
 }
 
 /** A value that a filter attaches to a stanza's envelope for the hooks after it. */
@@ -34,6 +36,11 @@ export function defineCall<Request, Answer = void>(name: string): Call<Request, 
 /** Names an event. By convention the name is `feature.what-happened`. */
 export function defineTopic<Payload>(name: string): Topic<Payload> {
   return { name };
+}
+
+/** For `listens`: the event does not start an idle actor, which has no cache to keep current. */
+export function whileRunning<Payload>(topic: Topic<Payload>): Topic<Payload> {
+  return { ...topic, wakes: false };
 }
 
 /** Names an envelope note. */

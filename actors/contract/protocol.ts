@@ -108,6 +108,7 @@ export type Instruction =
 /** A change to the state that the router keeps for an actor. */
 export type StateChange =
   | { readonly type: "watch" | "unwatch"; readonly jid: string }
+  | { readonly type: "suspend" | "resume"; readonly hook: string; readonly reloads: number }
   | { readonly type: "remember"; readonly key: string; readonly value: unknown }
   | { readonly type: "forget"; readonly key: string };
 

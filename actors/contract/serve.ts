@@ -64,6 +64,7 @@ export function serve<F extends Feature>(
       case "settings":
         state.settings = message.settings;
         state.answerable = message.answerable;
+        state.reloads++;
         return runner?.commitReload();
       case "account-gone":
         return state.forgetAccount(message.jid);

@@ -16,5 +16,8 @@ export interface StoreGrant {
  */
 export const attachStore = defineCall<{ grant: StoreGrant; port: MessagePort }>("router.attach");
 
+/** Whether any of these tables holds a record. */
+export const holdsRecords = defineCall<{ tables: readonly Table[] }, boolean>("router.holds");
+
 /** Deletes every record of these tables whose first key part is `jid`. */
 export const eraseRecords = defineCall<{ tables: readonly Table[]; jid: string }>("router.erase");

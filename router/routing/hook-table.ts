@@ -49,6 +49,7 @@ export class InstalledHook<H extends Hook = Hook> {
     if (to ? !to.includes(target) : target === "login") return false;
     if (stage === "outbound" && origin.kind !== "client") return false;
     if (stage === "remote" && target !== "remote") return false;
+    if (this.actor.suspended.has(this.key)) return false;
     if (types && !types.includes(type)) return false;
     if (origins && !origins.includes(origin.kind)) return false;
     if (payload && !carries(stanza, payload)) return false;

@@ -8,7 +8,7 @@ import {
   type Topic,
   UnavailableError,
 } from "../../actors/contract/mod.ts";
-import { attachStore } from "../../actors/contract/storage-calls.ts";
+import { attachStore, holdsRecords } from "../../actors/contract/storage-calls.ts";
 import { answers, type Layout } from "../layout.ts";
 import type { Incarnation } from "./incarnation.ts";
 import { type ActorHost, Supervisor } from "./supervisor.ts";
@@ -59,8 +59,13 @@ export class Runtime implements ActorHost {
   async start(): Promise<void> {
     const storage = this.actors.find(isStorage);
     if (!storage) throw new OperatorError("Cannot start without storage: it must not be disabled");
-    const eager = this.actors.filter(({ feature }) => feature.eager && this.layout.run.serving);
-    await Promise.all([storage, ...eager].map(startOrExplain));
+    const others = this.layout.run.serving ? this.actors : [];
+    await Promise.all([
+      startOrExplain(storage),
+      ...others.map(async (actor) => {
+        if (await this.#startsAtOnce(actor)) await startOrExplain(actor);
+      }),
+    ]);
   }
 
   /** Asks the feature that answers a call; with `domain`, the one that is on there. */
@@ -79,9 +84,9 @@ export class Runtime implements ActorHost {
 
   /** Tells all listeners, and resolves with whether all of them coped. */
   async emit<Payload>({ name }: Topic<Payload>, payload: Payload): Promise<boolean> {
-    const jobs = (this.#listeners.get(name) ?? []).map(({ actor, key }) =>
-      actor.submit({ kind: "event", key, payload })
-    );
+    const jobs = (this.#listeners.get(name) ?? [])
+      .filter(({ actor, key }) => !actor.isIdle || actor.feature.listens?.[key].wakes !== false)
+      .map(({ actor, key }) => actor.submit({ kind: "event", key, payload }));
     const results = await Promise.allSettled(jobs);
     return results.every(({ status }) => status === "fulfilled");
   }
@@ -92,6 +97,7 @@ export class Runtime implements ActorHost {
     for (const actor of this.#actors.values()) {
       if (!actor.feature.sessions) continue;
       if (actor !== madeBy) actor.notify({ type: "session", change });
+      if (actor.isIdle && actor.feature.sessions === "while-running") continue;
       if (actor.worker?.followsSessions ?? true) {
         jobs.push(actor.submit({ kind: "session", change }));
       }
@@ -109,10 +115,13 @@ export class Runtime implements ActorHost {
     );
     const added = actors.filter(({ feature }) => !this.#actors.has(feature.name));
     const removed = this.actors.filter((actor) => !actors.includes(actor));
-    const inUse = actors.filter((actor) => actor.status.state !== "idle");
+    const inUse = actors.filter((actor) => !actor.isIdle);
     // Permissions are fixed when a worker is made, so new ones need a new worker.
     const replaced = inUse.filter((actor) => !actor.worker || this.#gainsOrLoses(actor, next));
-    const starting = added.filter(({ feature }) => feature.eager && next.run.serving);
+    const starting: Supervisor[] = [];
+    for (const actor of next.run.serving ? added : []) {
+      if (await this.#startsAtOnce(actor)) starting.push(actor);
+    }
     if (replaced.some(isStorage) || removed.some(isStorage)) {
       throw new OperatorError("Cannot change the storage settings without a restart");
     }
@@ -124,10 +133,7 @@ export class Runtime implements ActorHost {
 
     this.layout = next;
     this.#adopt(actors);
-    for (const actor of actors.filter((actor) => !replaced.includes(actor))) {
-      const settings = next.settingsFor(actor.feature);
-      actor.notify({ type: "settings", settings, answerable: next.answerableFor(actor.feature) });
-    }
+    for (const actor of actors.filter((actor) => !replaced.includes(actor))) actor.reconfigure();
     switchOver();
     await Promise.all([
       ...starting.map(startOrExplain),
@@ -169,6 +175,11 @@ export class Runtime implements ActorHost {
       }
     }
     this.#storageHasRun = true;
+  }
+
+  async #startsAtOnce({ feature: { eager, wakeFor } }: Supervisor): Promise<boolean> {
+    if (eager || !wakeFor) return eager === true;
+    return await this.call(holdsRecords, { tables: wakeFor });
   }
 
   #gainsOrLoses({ feature }: Supervisor, next: Layout): boolean {

@@ -43,6 +43,10 @@ export class Supervisor {
   /** The bare JIDs that its `watched` hooks see. While it starts, the last worker's still count. */
   watched = new Set<string>();
   #nextWatched = this.watched;
+  /** The keys of the hooks that see nothing for now. */
+  readonly suspended = new Set<string>();
+  /** How often the current worker was sent new settings. */
+  #reloads = 0;
   readonly #memory = new Map<string, unknown>();
   readonly #mailbox: Mailbox;
   readonly #backoff = new Timer();
@@ -76,6 +80,10 @@ export class Supervisor {
     return this.#worker?.loaded ? this.#worker : undefined;
   }
 
+  get isIdle(): boolean {
+    return this.#state === "idle";
+  }
+
   get queue(): number {
     return this.#mailbox.length;
   }
@@ -95,6 +103,16 @@ export class Supervisor {
   /** Sends a message that is no job to the current worker, if there is one. */
   notify(message: ToActor): void {
     this.worker?.send(message);
+  }
+
+  /** Gives the worker the current settings, and resumes its hooks. */
+  reconfigure(): void {
+    const { feature, worker, host: { layout } } = this;
+    this.suspended.clear();
+    if (!worker) return;
+    this.#reloads++;
+    const settings = layout.settingsFor(feature);
+    worker.send({ type: "settings", settings, answerable: layout.answerableFor(feature) });
   }
 
   /** Resolves once the actor serves. If it cannot start, rejects, and keeps trying. */
@@ -164,6 +182,7 @@ export class Supervisor {
     this.#backoff.clear();
     this.#state = "starting";
     this.#nextWatched = new Set();
+    this.#reloads = 0;
     try {
       const worker = this.#worker = this.#spawn(this.host.layout, false);
       await worker.ready;
@@ -211,6 +230,7 @@ export class Supervisor {
 
   #recover(cause?: OperatorError): void {
     this.#worker = undefined;
+    this.suspended.clear();
     this.#mailbox.recall();
     if (this.#retired) return;
     if (performance.now() - this.#runningSince > HEALTHY_MS) this.#crashesInARow = 0;
@@ -234,6 +254,7 @@ export class Supervisor {
     const wasRunning = this.#state === "running";
     this.#backoff.clear();
     this.#state = "stopping";
+    this.suspended.clear();
     this.#mailbox.hold();
     if (worker && wasRunning) {
       await waitAtMost(DRAIN_MS, this.#mailbox.quiet());
@@ -263,6 +284,11 @@ export class Supervisor {
       case "unwatch":
         this.watched.delete(message.jid);
         return void this.#nextWatched.delete(message.jid);
+      case "suspend":
+        if (message.reloads !== this.#reloads || this.#state === "stopping") return;
+        return void this.suspended.add(message.hook);
+      case "resume":
+        return void this.suspended.delete(message.hook);
       case "remember":
         return void this.#memory.set(message.key, message.value);
       case "forget":

@@ -154,3 +154,14 @@ Deno.test("a job that never ends is answered, and a stalled actor is replaced", 
   await server.reload({});
   assert.equal(await tell(ann, "say"), "oink");
 });
+
+Deno.test("a suspended hook sees nothing until a reload or a restart", async () => {
+  await using ann = await server.user("ann");
+  const reloadOrRestart = [() => server.reload({}), () => server.restartActor(feature.name)];
+  for (const resume of reloadOrRestart) {
+    await tell(ann, "suspend", `value="order"`);
+    await ann.iqError(order("say"), "service-unavailable");
+    await resume();
+    assert.equal(await tell(ann, "say"), "oink");
+  }
+});

@@ -15,6 +15,8 @@ const KNOWN_ACCOUNTS_LIMIT = 20_000;
 export class WorkerState {
   settings: Settings;
   answerable: Answerable;
+  /** How often this worker was given new settings. */
+  reloads = 0;
   readonly sessions: SessionMirror;
   readonly memory: Map<string, unknown>;
   readonly #accounts = new Set<string>();
@@ -83,6 +85,8 @@ export function createContext<F extends Feature>(
 
     watch: (jid) => link.send({ type: "watch", jid }),
     unwatch: (jid) => link.send({ type: "unwatch", jid }),
+    suspend: (hook) => link.send({ type: "suspend", hook, reloads: state.reloads }),
+    resume: (hook) => link.send({ type: "resume", hook, reloads: state.reloads }),
     memory: createMemory(link, state.memory),
 
     sessions: state.sessions,

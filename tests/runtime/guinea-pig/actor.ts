@@ -44,6 +44,8 @@ serve<typeof feature>((context) => {
         return never();
       case "throw":
         throw new Error("Thrown on purpose");
+      case "suspend":
+        return context.suspend(value);
       case "note":
         return context.store.commit([put(notes, [value], value)]);
       case "notes":
