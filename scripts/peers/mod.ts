@@ -5,3 +5,4 @@ export { type EjabberdOptions, startEjabberd } from "./ejabberd.ts";
 export { ensurePackages } from "./packages.ts";
 export { Peer, type PeerOptions } from "./peer.ts";
 export { type ProsodyOptions, startProsody } from "./prosody.ts";
+export { ensureNpmPackages } from "./npm.ts";
