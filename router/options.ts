@@ -3,6 +3,7 @@
 import { LOG_LEVELS, option, type OptionType, type OptionValues } from "../actors/contract/mod.ts";
 import * as types from "../actors/contract/option-types.ts";
 import { clientOptions } from "./client/options.ts";
+import { linkOptions } from "./links/options.ts";
 import { interfaces, listenOn, networks, ports, serverWide } from "./option-types.ts";
 
 const httpPath: OptionType<string> = {
@@ -21,7 +22,7 @@ const byteRate: OptionType<number> = {
   },
 };
 
-const DEFAULT_RATES = { c2s: 10_000 };
+const DEFAULT_RATES = { c2s: 10_000, s2sin: 30_000 };
 /** Long enough for the largest stanza to pass without a pause. */
 const DEFAULT_BURST_SECONDS = 30;
 
@@ -92,8 +93,11 @@ const limitOptions = {
     "HTTP connections from one address that is not in `trusted_proxies`",
   ),
   limits: serverWide(
-    types.table({ c2s: bandwidth }),
-    { c2s: { rate: DEFAULT_RATES.c2s, burst: DEFAULT_BURST_SECONDS } },
+    types.table({ c2s: bandwidth, s2sin: bandwidth }),
+    {
+      c2s: { rate: DEFAULT_RATES.c2s, burst: DEFAULT_BURST_SECONDS },
+      s2sin: { rate: DEFAULT_RATES.s2sin, burst: DEFAULT_BURST_SECONDS },
+    },
     "Bytes per second read from one connection, and for how long unused rate is saved up",
   ),
   actor_queue_limit: serverWide(types.integer(16), 20_000, "Jobs that may wait for one actor"),
@@ -110,6 +114,7 @@ export const coreOptions = {
   ...listenerOptions,
   ...limitOptions,
   ...clientOptions,
+  ...linkOptions,
 };
 
 /** Their parsed values. */

@@ -11,6 +11,7 @@ export * from "./log.ts";
 export * from "./messages.ts";
 export * from "./options.ts";
 export * as optionTypes from "./option-types.ts";
+export * from "./router-calls.ts";
 export * from "./session.ts";
 export * from "./settings.ts";
 export * from "./store.ts";

@@ -7,7 +7,15 @@ import { freePort } from "./ports.ts";
 import type { ConfigInput, Site } from "./site.ts";
 import { inTime } from "./wait.ts";
 
-const LISTENERS = ["c2s", "c2s_direct_tls", "http", "https"] as const;
+const LISTENERS = [
+  "c2s",
+  "c2s_direct_tls",
+  "s2s",
+  "s2s_direct_tls",
+  "component",
+  "http",
+  "https",
+] as const;
 const START_TIMEOUT_MS = 60_000;
 
 /** What a child's config needs: ports that are known in advance, and a log that parses. */

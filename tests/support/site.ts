@@ -14,6 +14,8 @@ const TEST_DEFAULTS: ConfigInput = {
   c2s_ports: [0],
   c2s_direct_tls_ports: [0],
   http_ports: [0],
+  s2s_ports: [],
+  component_ports: [],
   allow_registration: true,
   unlimited_networks: ["127.0.0.0/8"],
   default_iteration_count: 4096,
