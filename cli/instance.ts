@@ -51,7 +51,10 @@ export class Instance {
 
   private constructor(parts: Parts) {
     this.#parts = parts;
-    parts.control.serve((request, output) => this.perform(request, output));
+    parts.control.serve({
+      perform: (request, output) => this.perform(request, output),
+      call: (call, request, domain) => parts.server.call(call, request, domain),
+    });
   }
 
   get server(): Server {

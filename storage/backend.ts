@@ -14,6 +14,15 @@ export interface Batch {
   readonly more: boolean;
 }
 
+/** The span of all keys. */
+export const EVERYTHING = { start: "", end: "\xff\xff", reverse: false } as const;
+
+/** All records as they were at one moment. Unlike a scan's, a batch may be empty and not last. */
+export interface Snapshot {
+  next(): Promise<Batch>;
+  close(): Promise<void>;
+}
+
 /**
  * An ordered map with one user, who waits for each call before making the next.
  *
@@ -27,5 +36,7 @@ export interface Backend {
   scan(span: Span): Promise<Batch>;
   /** Resolves once all writes are durable. After a failure or a crash, all or none are there. */
   commit(writes: Writes): Promise<void>;
+  /** Without it, the storage keeps the old values of what is written while a snapshot is read. */
+  snapshot?(): Promise<Snapshot>;
   close(): Promise<void>;
 }

@@ -1,5 +1,13 @@
-import { defineFeature, option, optionTypes } from "../actors/contract/mod.ts";
-import { attachStore, eraseRecords, holdsRecords } from "../actors/contract/storage-calls.ts";
+import { defineFeature } from "../actors/contract/mod.ts";
+import {
+  attachStore,
+  eraseRecords,
+  holdsRecords,
+  openSnapshot,
+  readSnapshot,
+} from "../actors/contract/storage-calls.ts";
+import { commitStatistics } from "./messages.ts";
+import { options, urlOf } from "./options.ts";
 import { databaseFolder } from "./paths.ts";
 
 export const feature = defineFeature({
@@ -7,16 +15,13 @@ export const feature = defineFeature({
   summary: "The database",
   module: import.meta.resolve("./actor.ts"),
   eager: true,
-  options: {
-    storage: option(optionTypes.oneOf("internal"), {
-      default: "internal",
-      description: 'Where records are kept; "internal" is Deno KV in the data directory',
-      serverWide: true,
-    }),
-  },
-  permissions(_options, { dataPath }) {
+  options,
+  permissions(values, { dataPath }) {
+    const url = urlOf(values);
+    if (url && values.storage === "couchdb") return { net: [url.host] };
+    if (url) return { net: [url.host], env: ["PG*"], sys: ["hostname"] };
     const folder = databaseFolder(dataPath);
     return { read: [folder], write: [folder] };
   },
-  answers: { attachStore, eraseRecords, holdsRecords },
+  answers: { attachStore, eraseRecords, holdsRecords, openSnapshot, readSnapshot, commitStatistics },
 });

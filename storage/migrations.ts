@@ -16,7 +16,11 @@ export interface Migration {
 /** The first leads from version 1 to 2, and so on. Only ever append. */
 const MIGRATIONS: readonly Migration[] = [];
 
-const FORMAT_KEY = "!format";
+export const FORMAT_KEY = "!format";
+/** The newest format that this Tercet reads. */
+export const FORMAT_VERSION = MIGRATIONS.length + 1;
+/** Stands for the version while a backup is being restored. */
+export const HALF_RESTORED = "restoring";
 
 /** Marks a new database with the current version, and brings an older one up to it. */
 export async function migrate(
@@ -27,6 +31,9 @@ export async function migrate(
   const current = migrations.length + 1;
   const stored = await backend.get(FORMAT_KEY);
   if (stored === undefined) return await backend.commit(new Map([[FORMAT_KEY, String(current)]]));
+  if (stored === HALF_RESTORED) {
+    throw new Error('A restore was interrupted; repeat it with "tercet restore --force FILE"');
+  }
   let version = Number(stored);
   if (!(version >= 1 && version <= current)) {
     throw new Error(

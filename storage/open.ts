@@ -3,22 +3,62 @@
 import { type Logger, messageOf } from "../actors/contract/log.ts";
 import { OperatorError } from "../actors/contract/messages.ts";
 import type { Backend } from "./backend.ts";
-import { KvBackend } from "./kv/backend.ts";
 import { migrate } from "./migrations.ts";
+import { type StorageOptions, urlOf } from "./options.ts";
 import { databaseFolder } from "./paths.ts";
 import { StorageService } from "./service.ts";
 import { Transaction } from "./transaction.ts";
 
+/** Where the records are. Without options, in the data directory. */
+export interface Whereabouts {
+  readonly dataPath: string;
+  readonly options?: StorageOptions;
+}
+
 /** Creates or migrates the database as needed. Rejects with an `OperatorError`. */
-export async function openStorage(dataPath: string, log: Logger): Promise<StorageService> {
-  const folder = databaseFolder(dataPath);
-  let backend: Backend | undefined;
+export async function openStorage(where: Whereabouts, log: Logger): Promise<StorageService> {
+  const backend = await openBackend(where, log);
   try {
-    backend = await KvBackend.open(folder, log);
     await migrate(backend, log);
     return new StorageService(await Transaction.begin(backend), log);
   } catch (error) {
-    await backend?.close();
-    throw new OperatorError(`Cannot open the database in "${folder}": ${messageOf(error)}`);
+    await backend.close();
+    throw refusal(where, error);
   }
+}
+
+/** Loads only the back end that is used. Rejects with an `OperatorError`. */
+export async function openBackend(where: Whereabouts, log: Logger): Promise<Backend> {
+  const { dataPath, options } = where;
+  const url = options && urlOf(options);
+  try {
+    if (!url) {
+      const { KvBackend } = await import("./kv/backend.ts");
+      return await KvBackend.open(databaseFolder(dataPath), log);
+    }
+    if (options.storage === "couchdb") {
+      const { CouchBackend } = await import("./couchdb/backend.ts");
+      return await CouchBackend.open(url);
+    }
+    const { PostgresBackend } = await import("./postgresql/backend.ts");
+    return await PostgresBackend.open(url, await installationId(dataPath));
+  } catch (error) {
+    throw refusal(where, error);
+  }
+}
+
+/** The same for all openers that the lock of one data directory has let in. */
+async function installationId(dataPath: string): Promise<string> {
+  const bytes = new TextEncoder().encode(`${Deno.hostname()}\n${dataPath}`);
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex().slice(0, 16);
+}
+
+/** Names the database, without any password. */
+export function describe({ dataPath, options }: Whereabouts): string {
+  const url = options && urlOf(options);
+  return url ? `${url.protocol}//${url.host}${url.pathname}` : databaseFolder(dataPath);
+}
+
+function refusal(where: Whereabouts, error: unknown): OperatorError {
+  return new OperatorError(`Cannot open the database in "${describe(where)}": ${messageOf(error)}`);
 }

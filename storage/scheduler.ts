@@ -46,6 +46,7 @@ export class Scheduler {
   readonly #transaction: Transaction;
   readonly #log: Logger;
   readonly #lanes = new Map<string, Lane>();
+  readonly #chores: (() => Promise<void>)[] = [];
   #held: Held[] = [];
   #running?: Promise<void>;
   #failing = false;
@@ -68,6 +69,14 @@ export class Scheduler {
     this.#running ??= this.#run();
   }
 
+  /** Runs other work on the database between two rounds. */
+  between<Result>(work: () => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#chores.push(() => work().then(resolve, reject));
+      this.#running ??= this.#run();
+    });
+  }
+
   /** Finishes all jobs, and closes the database. */
   async close(): Promise<void> {
     await this.#running;
@@ -77,12 +86,13 @@ export class Scheduler {
   async #run(): Promise<void> {
     // The rest of the batch that brought the first job joins its round.
     await Promise.resolve();
-    while (this.#lanes.size > 0) {
+    while (this.#lanes.size > 0 || this.#chores.length > 0) {
       for (const [name, lane] of this.#lanes) {
         await this.#takeTurn(lane);
         if (lane.jobs.length === 0) this.#lanes.delete(name);
       }
       await this.#flush();
+      if (this.#chores.length > 0) await this.#chores.shift()!();
       // Reads from memory never wait, and would otherwise keep new requests and replies out.
       if (this.#lanes.size > 0) await new Promise((resolve) => setImmediate(resolve));
     }

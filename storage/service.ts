@@ -14,6 +14,8 @@ import {
   tablePrefix,
 } from "../actors/contract/store-protocol.ts";
 import { Access } from "./access.ts";
+import type { CommitStatistics } from "./messages.ts";
+import { Readers } from "./readers.ts";
 import { Scheduler } from "./scheduler.ts";
 import type { Transaction } from "./transaction.ts";
 
@@ -22,12 +24,20 @@ const ROUTER_LANE = "";
 
 /** An open database, as the storage actor offers it. */
 export class StorageService {
+  readonly readers: Readers;
+  readonly #transaction: Transaction;
   readonly #scheduler: Scheduler;
   readonly #connections = new Map<string, Connection>();
   #closed?: Promise<void>;
 
   constructor(transaction: Transaction, log: Logger) {
+    this.#transaction = transaction;
     this.#scheduler = new Scheduler(transaction, log);
+    this.readers = new Readers(transaction, this.#scheduler);
+  }
+
+  get commitStatistics(): CommitStatistics {
+    return this.#transaction.timer.statistics;
   }
 
   /** Serves a `StoreClient` on this port, in place of the feature's earlier one. */
@@ -53,7 +63,7 @@ export class StorageService {
   /** Answers all requests that were taken, tells clients to keep the others, and closes. */
   close(): Promise<void> {
     for (const connection of this.#connections.values()) connection.end();
-    return this.#closed ??= this.#scheduler.close();
+    return this.#closed ??= this.readers.close().then(() => this.#scheduler.close());
   }
 
   #perform<Result>(operation: StoreOperation): Promise<Result> {

@@ -1,7 +1,9 @@
 /** Versions and checks, over the writes that will make up the next merged commit. */
 
 import type { Row, Rows, Span, WireChange } from "../actors/contract/store-protocol.ts";
-import type { Backend } from "./backend.ts";
+import type { Backend, Snapshot } from "./backend.ts";
+import { CommitTimer } from "./commit-timer.ts";
+import { CopyOnWrite } from "./copy-on-write.ts";
 
 /** Holds the last version given out, so that none is ever used twice. */
 const CLOCK_KEY = "!clock";
@@ -9,7 +11,9 @@ const RADIX = 36;
 
 /** Gathers commits until `flush`, and then starts anew. Calls must not overlap. */
 export class Transaction {
+  readonly timer = new CommitTimer();
   readonly #backend: Backend;
+  readonly #copies = new Set<CopyOnWrite>();
   #clock: number;
   #writes = new Map<string, string | undefined>();
   #size = 0;
@@ -76,7 +80,22 @@ export class Transaction {
     if (writes.size === 0) return;
     this.#writes = new Map();
     this.#size = 0;
-    await this.#backend.commit(writes.set(CLOCK_KEY, this.#clock.toString(RADIX)));
+    writes.set(CLOCK_KEY, this.#clock.toString(RADIX));
+    for (const copy of this.#copies) await copy.preserve(writes);
+    await this.timer.time(() => this.#backend.commit(writes));
+  }
+
+  /** Of what has been flushed. Give it back with `release`. */
+  snapshot(): Promise<Snapshot> {
+    if (this.#backend.snapshot) return this.#backend.snapshot();
+    const copy = new CopyOnWrite(this.#backend);
+    this.#copies.add(copy);
+    return Promise.resolve(copy);
+  }
+
+  release(snapshot: Snapshot): Promise<void> {
+    if (snapshot instanceof CopyOnWrite) this.#copies.delete(snapshot);
+    return snapshot.close();
   }
 
   close(): Promise<void> {

@@ -21,3 +21,12 @@ export const holdsRecords = defineCall<{ tables: readonly Table[] }, boolean>("r
 
 /** Deletes every record of these tables whose first key part is `jid`. */
 export const eraseRecords = defineCall<{ tables: readonly Table[]; jid: string }>("router.erase");
+
+/** Fixes a moment of the whole database, for a backup, and names it. */
+export const openSnapshot = defineCall<Record<never, never>, string>("router.open-snapshot");
+
+/** The next raw records of a snapshot. It ends with the batch after which there are no `more`. */
+export const readSnapshot = defineCall<
+  { id: string },
+  { pairs: readonly (readonly [key: string, value: string])[]; more: boolean }
+>("router.read-snapshot");

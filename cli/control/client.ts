@@ -2,8 +2,10 @@
 
 import { OperatorError } from "../../actors/contract/mod.ts";
 import type { Config, LogRecord } from "../../router/config.ts";
+import type { Server } from "../../router/server.ts";
 import { formatText } from "../log.ts";
 import type { Output } from "../stdio.ts";
+import { type Caller, callThrough } from "./calls.ts";
 import { pause, tryLock } from "./lock.ts";
 import { perform } from "./perform.ts";
 import { type ControlReply, type ControlRequest, JsonLines } from "./protocol.ts";
@@ -23,6 +25,26 @@ export async function submit(
   using access = await reach(config.options.data_path, output);
   if (access instanceof JsonLines) return await askServer(access, request, output);
   return await performAlone(request, config, output);
+}
+
+/** For a command that makes features' calls. */
+export async function connect(config: Config, warn: (line: string) => void): Promise<Caller> {
+  const output: Output = (_stream, line) => warn(line);
+  const access = await reach(config.options.data_path, output);
+  if (access instanceof JsonLines) return callThrough(access);
+  try {
+    const server = await startWithoutPorts(config, output);
+    return {
+      call: (call, request, domain) => server.call(call, request, domain),
+      async [Symbol.asyncDispose]() {
+        using _released = access;
+        await server.stop("The command ended");
+      },
+    };
+  } catch (error) {
+    access[Symbol.dispose]();
+    throw error;
+  }
 }
 
 /** A link to a server that is ready, or else the data lock. */
@@ -95,14 +117,18 @@ async function performAlone(
     throw new OperatorError(`Cannot reload: the configuration is valid, but ${stopped}`);
   }
   if (request.kind === "actors") output("stderr", `These would be the actors; ${stopped}`);
-  const log = (record: LogRecord): void => {
-    if (record.level === "warn" || record.level === "error") output("stderr", formatText(record));
-  };
-  const { Server } = await import("../../router/server.ts");
-  const server = await Server.start(config, { serving: false, log });
+  const server = await startWithoutPorts(config, output);
   try {
     return await perform(request, server, output);
   } finally {
     await server.stop("The command ended");
   }
+}
+
+async function startWithoutPorts(config: Config, output: Output): Promise<Server> {
+  const log = (record: LogRecord): void => {
+    if (record.level === "warn" || record.level === "error") output("stderr", formatText(record));
+  };
+  const { Server } = await import("../../router/server.ts");
+  return await Server.start(config, { serving: false, log });
 }

@@ -2,16 +2,19 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Output } from "../stdio.ts";
+import { answerCall, type Caller } from "./calls.ts";
 import { type ControlReply, type ControlRequest, JsonLines } from "./protocol.ts";
 import { listenOnSocket, removeSocket } from "./socket.ts";
 
 const MOST_CONNECTIONS = 64;
-const LONGEST_REQUEST = 4 * 1024 * 1024;
 const GRACE_MS = 5000;
 const ACCEPT_RETRY_MS = 100;
 
-/** Carries out a request, and resolves with the exit code. Never rejects. */
-export type Performer = (request: ControlRequest, output: Output) => Promise<number>;
+/** What is behind the socket. */
+export interface Performer extends Pick<Caller, "call"> {
+  /** Carries out a request, and resolves with the exit code. Never rejects. */
+  perform(request: ControlRequest, output: Output): Promise<number>;
+}
 
 type Peer = JsonLines<ControlRequest, ControlReply>;
 
@@ -37,8 +40,8 @@ export class ControlListener {
   }
 
   /** Starts to take requests. */
-  serve(perform: Performer): void {
-    this.#performer.resolve(perform);
+  serve(performer: Performer): void {
+    this.#performer.resolve(performer);
   }
 
   /** Stops listening, and gives the commands in progress a moment to finish. */
@@ -61,7 +64,7 @@ export class ControlListener {
         const connection = await this.#listener.accept();
         // A caller that is not greeted tries again.
         if (this.#peers.size >= MOST_CONNECTIONS) connection.close();
-        else void this.#converse(new JsonLines(connection, LONGEST_REQUEST));
+        else void this.#converse(new JsonLines(connection));
       } catch {
         // Out of file descriptors, most likely, and that passes.
         if (!this.#closed) await sleep(ACCEPT_RETRY_MS);
@@ -72,12 +75,16 @@ export class ControlListener {
   async #converse(peer: Peer): Promise<void> {
     this.#peers.add(peer);
     try {
-      const perform = await this.#performer.promise;
-      if (!perform || this.#closed) return;
+      const performer = await this.#performer.promise;
+      if (!performer || this.#closed) return;
       peer.send({ kind: "ready" });
-      const request = await peer.receive();
+      let request = await peer.receive();
+      while (request?.kind === "call") {
+        peer.send(await answerCall(request, performer));
+        request = await peer.receive();
+      }
       if (!request) return;
-      const running = answer(peer, request, perform);
+      const running = answer(peer, request, performer);
       this.#running.add(running);
       await running;
       this.#running.delete(running);
@@ -88,8 +95,9 @@ export class ControlListener {
   }
 }
 
-async function answer(peer: Peer, request: ControlRequest, perform: Performer): Promise<void> {
-  const code = await perform(request, (stream, line) => peer.send({ kind: "line", stream, line }));
+async function answer(peer: Peer, request: ControlRequest, performer: Performer): Promise<void> {
+  const output: Output = (stream, line) => peer.send({ kind: "line", stream, line });
+  const code = await performer.perform(request, output);
   peer.send({ kind: "exit", code });
   await peer.flush();
 }

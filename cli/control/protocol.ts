@@ -1,6 +1,7 @@
 /**
  * What the CLI and a running server say on the control socket: one JSON object a line. The server
- * greets once it serves, takes one request, and answers with output and an exit code.
+ * greets once it serves, takes one request, and answers with output and an exit code. Calls are
+ * each given an answer instead, and another request may follow.
  */
 
 import type { CommandInput } from "../../actors/contract/mod.ts";
@@ -14,12 +15,19 @@ export type ControlRequest =
   | { readonly kind: "command"; readonly words: string; readonly input: CommandWords }
   | { readonly kind: "reload" }
   | { readonly kind: "actors"; readonly json: boolean }
-  | { readonly kind: "restart"; readonly name: string };
+  | { readonly kind: "restart"; readonly name: string }
+  | {
+    readonly kind: "call";
+    readonly name: string;
+    readonly domain?: string;
+    readonly payload: string;
+  };
 
 /** What the server sends. */
 export type ControlReply =
   | { readonly kind: "ready" }
   | { readonly kind: "line"; readonly stream: Stream; readonly line: string }
+  | { readonly kind: "answer"; readonly result: string }
   | { readonly kind: "exit"; readonly code: number };
 
 const MOST_UNSENT_CHARACTERS = 64 * 1024 * 1024;
@@ -27,7 +35,6 @@ const MOST_UNSENT_CHARACTERS = 64 * 1024 * 1024;
 /** Sends and receives lines of JSON. A connection that fails just ends. */
 export class JsonLines<Incoming, Outgoing> implements Disposable {
   readonly #connection: Deno.Conn;
-  readonly #longestLine: number;
   readonly #decoder = new TextDecoder();
   readonly #chunk = new Uint8Array(65_536);
   #unread = "";
@@ -35,21 +42,22 @@ export class JsonLines<Incoming, Outgoing> implements Disposable {
   #writing: Promise<void> | undefined;
   #closed = false;
 
-  constructor(connection: Deno.Conn, longestLine = MOST_UNSENT_CHARACTERS) {
+  constructor(connection: Deno.Conn) {
     this.#connection = connection;
-    this.#longestLine = longestLine;
   }
 
   /** The next message, or `undefined` after the end or anything that is no message. */
   async receive(): Promise<Incoming | undefined> {
     try {
+      let start = "";
       let end: number;
       while ((end = this.#unread.indexOf("\n")) < 0) {
+        start += this.#unread;
         const count = await this.#connection.read(this.#chunk);
-        if (count === null || this.#unread.length > this.#longestLine) return undefined;
-        this.#unread += this.#decoder.decode(this.#chunk.subarray(0, count), { stream: true });
+        if (count === null || start.length > MOST_UNSENT_CHARACTERS) return undefined;
+        this.#unread = this.#decoder.decode(this.#chunk.subarray(0, count), { stream: true });
       }
-      const line = this.#unread.slice(0, end);
+      const line = start + this.#unread.slice(0, end);
       this.#unread = this.#unread.slice(end + 1);
       return JSON.parse(line) ?? undefined;
     } catch {

@@ -28,7 +28,7 @@ Deno.test("a database of a newer format or layout is refused", async () => {
   using folder = tempFolder();
   const refused = (pattern) =>
     assert.rejects(
-      openStorage(folder.path, quiet),
+      openStorage({ dataPath: folder.path }, quiet),
       (error) => error instanceof OperatorError && pattern.test(error.message),
     );
   const backend = await KvBackend.open(databaseFolder(folder.path), quiet);

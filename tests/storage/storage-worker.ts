@@ -6,7 +6,7 @@ import { grant, quiet } from "./support.ts";
 let service;
 self.onmessage = async ({ data: { path, port } }) => {
   if (port) {
-    service = await openStorage(path, quiet);
+    service = await openStorage({ dataPath: path }, quiet);
     service.attach(grant, port);
   } else {
     await service.close();

@@ -24,7 +24,7 @@ export function seeded(seed: number) {
 }
 
 /** The storage service and a client of it, in this thread. */
-export async function openStore(path: string, open = () => openStorage(path, quiet)) {
+export async function openStore(path: string, open = () => openStorage({ dataPath: path }, quiet)) {
   const clients: StoreClient[] = [];
   const service = await open();
   const connect = (granted) => {
