@@ -15,7 +15,7 @@ export interface Batch {
 }
 
 /** The span of all keys. */
-export const EVERYTHING = { start: "", end: "\xff\xff", reverse: false } as const;
+export const EVERYTHING: Omit<Span, "limit"> = { start: "", end: "\xff\xff", reverse: false };
 
 /** All records as they were at one moment. Unlike a scan's, a batch may be empty and not last. */
 export interface Snapshot {

@@ -23,5 +23,12 @@ export const feature = defineFeature({
     const folder = databaseFolder(dataPath);
     return { read: [folder], write: [folder] };
   },
-  answers: { attachStore, eraseRecords, holdsRecords, openSnapshot, readSnapshot, commitStatistics },
+  answers: {
+    attachStore,
+    eraseRecords,
+    holdsRecords,
+    openSnapshot,
+    readSnapshot,
+    commitStatistics,
+  },
 });

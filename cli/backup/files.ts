@@ -46,7 +46,12 @@ export class FileWriter implements AsyncDisposable {
     await this.finish();
     const target = join(this.dataPath, path);
     await Deno.mkdir(dirname(target), { recursive: true, mode: 0o700 });
-    this.#file = await Deno.open(target, { write: true, create: true, truncate: true, mode: 0o600 });
+    this.#file = await Deno.open(target, {
+      write: true,
+      create: true,
+      truncate: true,
+      mode: 0o600,
+    });
   }
 
   async append(base64: string): Promise<void> {

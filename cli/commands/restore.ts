@@ -69,7 +69,9 @@ async function verify(file: string): Promise<Contents> {
     }
   }
   if (Number(contents.format) >= 1 && Number(contents.format) <= FORMAT_VERSION) return contents;
-  throw refusal(`it has format "${contents.format}", and this Tercet reads up to ${FORMAT_VERSION}`);
+  throw refusal(
+    `it has format "${contents.format}", and this Tercet reads up to ${FORMAT_VERSION}`,
+  );
 }
 
 async function erase(backend: Backend): Promise<void> {

@@ -2,6 +2,9 @@ import postgres from "postgres";
 
 export type Sql = postgres.Sql;
 
+/** A pool, or one connection of it. */
+export type Queries = postgres.ISql;
+
 /** A query that is used inside another. */
 export type Fragment = postgres.PendingQuery<postgres.Row[]>;
 

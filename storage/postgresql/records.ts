@@ -7,7 +7,7 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import type { Span } from "../../actors/contract/store-protocol.ts";
 import type { Batch, Writes } from "../backend.ts";
-import type { Fragment, Sql } from "./connect.ts";
+import type { Fragment, Queries } from "./connect.ts";
 
 const HEAD_BYTES = 1000;
 const BATCH_BYTES = 4 * 1024 * 1024;
@@ -19,7 +19,7 @@ interface Found {
   readonly found: number;
 }
 
-export async function createRecords(sql: Sql): Promise<void> {
+export async function createRecords(sql: Queries): Promise<void> {
   await sql`
     create table if not exists tercet_records (
       head bytea, digest bytea, tail bytea not null, value bytea not null,
@@ -27,14 +27,14 @@ export async function createRecords(sql: Sql): Promise<void> {
     )`;
 }
 
-export async function getRecord(sql: Sql, key: string): Promise<string | undefined> {
+export async function getRecord(sql: Queries, key: string): Promise<string | undefined> {
   const { head, digest } = split(key);
   const [row] = await sql<Pick<Found, "value">[]>`
     select value from tercet_records where head = ${head} and digest = ${digest}`;
   return row?.value.toString();
 }
 
-export async function scanRecords(sql: Sql, span: Span): Promise<Batch> {
+export async function scanRecords(sql: Queries, span: Span): Promise<Batch> {
   const start = split(span.start);
   const end = split(span.end);
   const order = span.reverse ? sql`head desc, tail desc` : sql`head, tail`;
@@ -62,7 +62,7 @@ export async function scanRecords(sql: Sql, span: Span): Promise<Batch> {
  * finds a row. Resolves with whether it did.
  */
 export async function writeRecords(
-  sql: Sql,
+  sql: Queries,
   writes: Writes,
   permit: Fragment,
 ): Promise<boolean> {
