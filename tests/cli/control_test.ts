@@ -17,9 +17,11 @@ Deno.test("callers wait for a starting server, get all its output, and survive b
   const listener = await ControlListener.open(dataPath);
   using garbage = await connectToSocket(dataPath);
   await garbage.write(new TextEncoder().encode("not JSON\n"));
-  listener.serve((_, output) => {
-    for (const line of lines) output("stdout", line);
-    return Promise.resolve(3);
+  listener.serve({
+    perform(_, output) {
+      for (const line of lines) output("stdout", line);
+      return Promise.resolve(3);
+    },
   });
   await Promise.all(calls);
   await listener.close();
