@@ -3,7 +3,11 @@
 import type { Feature } from "./contract/mod.ts";
 import { feature as storage } from "../storage/feature.ts";
 import { feature as accounts } from "./accounts/feature.ts";
+import { feature as antiSpam } from "./anti-spam/feature.ts";
 import { feature as archive } from "./archive/feature.ts";
+import { feature as dnsbl } from "./dnsbl/feature.ts";
+import { feature as flags } from "./flags/feature.ts";
+import { feature as groups } from "./groups/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
@@ -21,4 +25,8 @@ export const builtInFeatures: readonly Feature[] = [
   rooms,
   archive,
   web,
+  antiSpam,
+  dnsbl,
+  flags,
+  groups,
 ];

@@ -1,0 +1,5 @@
+import "./flags.ts";
+import "./groups.ts";
+import "./dnsbl.ts";
+import "./anti-spam.ts";
+import "./parts.ts";
