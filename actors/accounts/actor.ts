@@ -28,6 +28,11 @@ serve<typeof feature>(async (context) => {
       scramCredentials: (attempt) => logins.credentials(attempt, attempt.hash),
       checkPassword: (attempt) => logins.check(attempt, attempt.password),
       accountExists: async ({ jid }) => await context.store.get(accounts, [jid]) !== undefined,
+      async credentialStamp({ jid }): Promise<{ stamp?: string }> {
+        const account = await context.store.get(accounts, [jid]);
+        if (!account || account.disabled) return {};
+        return { stamp: `${account.created}:${account.passwordChanged ?? 0}` };
+      },
       createAccount: async (request) => ({ jid: await registry.create(request) }),
       changePassword: (request) =>
         registry.setPassword(request, request.password, request.keepSession),

@@ -7,6 +7,7 @@ import {
   scramCredentials,
   scramHashes,
 } from "../contract/mod.ts";
+import { credentialStamp } from "../contract/stream-messages.ts";
 import {
   accounts,
   changePassword,
@@ -53,6 +54,7 @@ export const feature = defineFeature({
     scramCredentials,
     checkPassword,
     accountExists,
+    credentialStamp,
     createAccount,
     changePassword,
     deleteAccount,
