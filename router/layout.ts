@@ -1,4 +1,11 @@
-import type { Call, Feature, Permissions, Settings } from "../actors/contract/mod.ts";
+import {
+  type Call,
+  type Feature,
+  type Installation,
+  type Permissions,
+  ROUTER_CALLS,
+  type Settings,
+} from "../actors/contract/mod.ts";
 import type { Answerable } from "../actors/contract/protocol.ts";
 import type { Config, OptionSet } from "./config.ts";
 import { type ConfiguredDomain, configuredDomains, type HttpPort } from "./domains.ts";
@@ -48,9 +55,9 @@ export class Layout {
     const domains = [...this.domains.values()];
     return {
       server: {
+        ...this.#installation,
         version: config.version,
-        dataPath: config.options.data_path,
-        configPath: config.configPath,
+        admins: config.options.admins,
         startedAt: run.startedAt,
         serving: run.serving,
         logLevel: config.options.log_level,
@@ -63,7 +70,7 @@ export class Layout {
 
   /** The union of what the feature asks for at each of its domains. */
   permissionsFor(feature: Feature): Permissions {
-    const installation = { dataPath: this.options.data_path, configPath: this.config.configPath };
+    const installation = this.#installation;
     const union: Record<string, string[] | true> = {};
     for (const domain of this.domains.values()) {
       if (!domain.features.includes(feature.name)) continue;
@@ -80,10 +87,18 @@ export class Layout {
   /** Where each call that the feature may make has somebody to answer it. */
   answerableFor(feature: Feature): Answerable {
     const entries = (feature.calls ?? []).map((call) => {
+      if (ROUTER_CALLS.some(({ name }) => name === call.name)) {
+        return [call.name, [...this.domains.keys()]];
+      }
       const answerers = this.features.filter((other) => answers(other, call));
       return [call.name, answerers.flatMap((other) => [...this.domainsOf(other)])];
     });
     return Object.fromEntries(entries);
+  }
+
+  get #installation(): Installation {
+    const { data_path: dataPath, interfaces, unlimited_networks: unlimitedNetworks } = this.options;
+    return { dataPath, configPath: this.config.configPath, interfaces, unlimitedNetworks };
   }
 }
 

@@ -5,6 +5,7 @@ import type { Command } from "./commands.ts";
 import type { Hook } from "./hooks.ts";
 import type { Call, Topic } from "./messages.ts";
 import type { Options, OptionValues } from "./options.ts";
+import type { Domain } from "./settings.ts";
 import type { Table } from "./store.ts";
 
 /** What a worker may do beyond computing. The default is nothing. */
@@ -54,6 +55,9 @@ export interface Installation {
   readonly dataPath: string;
   /** The folder of the config file. */
   readonly configPath: string;
+  /** The addresses that a listener binds unless it has its own option. */
+  readonly interfaces: readonly string[];
+  readonly unlimitedNetworks: readonly string[];
 }
 
 /** Everything that the server knows about a feature without running it. */
@@ -73,6 +77,8 @@ export interface Feature<O extends Options = Options> {
   configured?(options: OptionValues<O>): boolean;
   /** Start with the server, not on first use. Needed for timers and for `watched` hooks. */
   readonly eager?: boolean;
+  /** Like `eager`, but only with such server-wide options. */
+  eagerIf?(options: OptionValues<O>): boolean;
   /** Like `eager`, but only if one of these tables holds a record. */
   readonly wakeFor?: readonly Table[];
   /** Called for each domain that it is on; the worker gets the union. */
@@ -102,7 +108,8 @@ export interface Feature<O extends Options = Options> {
    */
   readonly http?: Readonly<Record<string, string>>;
   disco?(options: OptionValues<O>): Partial<Record<Advertised, Advertisement>>;
-  streamFeatures?(options: OptionValues<O>): readonly StreamFeature[];
+  /** `host` is the host that the stream is for. */
+  streamFeatures?(options: OptionValues<O>, host?: Domain): readonly StreamFeature[];
 }
 
 /** Declares a feature, keeping the exact types that its actor is checked against. */

@@ -24,6 +24,8 @@ export interface Domain {
 /** Facts about the running server. */
 export interface ServerFacts extends Installation {
   readonly version: string;
+  /** The `admins` at the top of the config file, without those that a host adds. */
+  readonly admins: readonly string[];
   /** In Unix milliseconds. */
   readonly startedAt: number;
   /** False while a CLI command runs with the server stopped: start no timers, send nothing. */

@@ -1,19 +1,22 @@
-import { createPrivateKey, X509Certificate } from "node:crypto";
+import { X509Certificate } from "node:crypto";
 import type { Socket } from "node:net";
 import { join } from "node:path";
 import { createSecureContext, type SecureContext, TLSSocket } from "node:tls";
 import { type Logger, messageOf, OperatorError } from "../../actors/contract/mod.ts";
 import { prepareDomain, toAsciiDomain } from "../../xmpp/jid.ts";
 import type { Layout } from "../layout.ts";
+import { findCertificate, readPair, stampOf, type StoredPair } from "./certificate-files.ts";
 
-/** A certificate chain and its key, in PEM. */
-export interface KeyPair {
-  readonly cert: string;
-  readonly key: string;
+interface Identity extends StoredPair {
+  readonly context: SecureContext;
 }
 
-interface Identity extends KeyPair {
-  readonly context: SecureContext;
+/** How to take a TLS handshake. */
+export interface Handshake {
+  readonly host?: string;
+  readonly protocol?: string;
+  /** Ask for the peer's certificate, and take any or none. */
+  readonly requestCert?: boolean;
 }
 
 const RENEW_SELF_SIGNED_MS = 30 * 86_400_000;
@@ -21,32 +24,74 @@ const RENEW_SELF_SIGNED_MS = 30 * 86_400_000;
 /** The TLS identity of each local domain. */
 export class Certificates {
   #byDomain = new Map<string, Identity>();
+  /** Those that the operator gave, by the name that they were found under. */
+  #given = new Map<string, Identity>();
+  #stamp = "";
 
   constructor(private readonly log: Logger) {}
 
   /** Reads all certificates, and returns the function that puts them to use. */
-  async load(layout: Layout): Promise<() => void> {
-    const byDomain = new Map<string, Identity>();
-    const folder = layout.options.certificates;
-    for (const { name, host, options } of layout.domains.values()) {
-      const identity = await this.#find(folder, name) ?? byDomain.get(host) ??
-        await this.#selfSigned(layout, name);
-      byDomain.set(name, identity);
-      const webName = options.http_host ?? URL.parse(options.http_external_url ?? "")?.hostname;
-      const web = webName && !layout.domains.has(webName) && await this.#find(folder, webName);
-      if (web) byDomain.set(webName, web);
+  load(layout: Layout): Promise<() => void> {
+    return this.#load(layout, new Map());
+  }
+
+  /** Switches to files that have changed. One that is missing or unusable keeps the one in use. */
+  async renew(layout: Layout): Promise<void> {
+    const stamp = await stampOf(layout.options.certificates, namesIn(layout));
+    if (stamp === this.#stamp) return;
+    this.#stamp = stamp;
+    try {
+      const use = await this.#load(layout, this.#given);
+      use();
+      this.log.info("Certificates reloaded");
+    } catch (error) {
+      this.log.warn("The certificates in use are kept", { error: messageOf(error) });
     }
-    return () => this.#byDomain = byDomain;
   }
 
   /** Starts the server's side of TLS, as the name in SNI, or else as `host` or the first host. */
-  secure(socket: Socket, { host, protocol }: { host?: string; protocol?: string }): TLSSocket {
+  secure(socket: Socket, { host, protocol, requestCert }: Handshake): TLSSocket {
     return new TLSSocket(socket, {
       isServer: true,
       secureContext: this.#identityFor([host]).context,
       SNICallback: (name, done) => done(null, this.#identityFor([name, host]).context),
       ALPNProtocols: protocol ? [protocol] : undefined,
+      ...requestCert && { requestCert, rejectUnauthorized: false },
     });
+  }
+
+  /** The chain, in PEM, that `secure` serves for the first of these names that is ours. */
+  chainFor(names: (string | undefined)[]): string {
+    return this.#identityFor(names).cert;
+  }
+
+  /** What a local domain shows when it dials another server. */
+  contextOf(domain: string): SecureContext {
+    return this.#identityFor([domain]).context;
+  }
+
+  async #load(layout: Layout, fallback: ReadonlyMap<string, Identity>): Promise<() => void> {
+    const folder = layout.options.certificates;
+    const stamp = await stampOf(folder, namesIn(layout));
+    const given = new Map<string, Identity>();
+    for (const name of namesIn(layout)) {
+      const found = await this.#find(folder, name).catch((error) => {
+        if (!fallback.has(name)) throw error;
+        this.log.warn("The certificate in use is kept", { error: messageOf(error) });
+      });
+      const identity = found ?? fallback.get(name);
+      if (identity) given.set(name, identity);
+    }
+    const byDomain = new Map<string, Identity>();
+    for (const { name, host } of layout.domains.values()) {
+      const identity = given.get(name) ?? byDomain.get(host);
+      byDomain.set(name, identity ?? await this.#selfSigned(layout, name));
+    }
+    return () => {
+      this.#byDomain = new Map([...byDomain, ...given]);
+      this.#given = given;
+      this.#stamp = stamp;
+    };
   }
 
   #identityFor(names: (string | undefined)[]): Identity {
@@ -55,21 +100,10 @@ export class Certificates {
   }
 
   async #find(folder: string, domain: string): Promise<Identity | undefined> {
-    for (const name of new Set([domain, toAsciiDomain(domain)])) {
-      const layouts = [
-        [`${name}.crt`, `${name}.key`],
-        [`${name}/fullchain.pem`, `${name}/privkey.pem`],
-        [`live/${name}/fullchain.pem`, `live/${name}/privkey.pem`],
-      ];
-      for (const [certFile, keyFile] of layouts) {
-        const identity = await readIdentity(join(folder, certFile), join(folder, keyFile));
-        if (!identity) continue;
-        const file = join(folder, certFile);
-        if (expiryOf(identity) < Date.now()) this.log.warn("Certificate has expired", { file });
-        return identity;
-      }
-    }
-    return undefined;
+    const pair = await findCertificate(folder, domain);
+    if (!pair) return undefined;
+    if (expiryOf(pair) < Date.now()) this.log.warn("Certificate has expired", { file: pair.file });
+    return identityOf(pair);
   }
 
   async #selfSigned(layout: Layout, host: string): Promise<Identity> {
@@ -83,34 +117,35 @@ export class Certificates {
       using: certFile,
     });
     // A damaged pair of our own making is simply made again.
-    const kept = await readIdentity(certFile, keyFile).catch(() => undefined);
-    if (kept && expiryOf(kept) > Date.now() + RENEW_SELF_SIGNED_MS) return kept;
+    const kept = await readPair(certFile, keyFile).catch(() => undefined);
+    if (kept && expiryOf(kept) > Date.now() + RENEW_SELF_SIGNED_MS) return identityOf(kept);
 
     const { createSelfSigned } = await import("./self-signed.ts");
     const pair = await createSelfSigned(names);
     await Deno.mkdir(folder, { recursive: true, mode: 0o700 });
     await Deno.writeTextFile(keyFile, pair.key, { mode: 0o600 });
     await Deno.writeTextFile(certFile, pair.cert);
-    return { ...pair, context: createSecureContext(pair) };
+    return identityOf({ ...pair, file: certFile });
   }
 }
 
-function expiryOf({ cert }: KeyPair): number {
-  return Date.parse(new X509Certificate(cert).validTo);
+/** The local domains, and the host names in their URLs. */
+function namesIn({ domains }: Layout): string[] {
+  const names = [...domains.values()].flatMap(({ name, options }) => [
+    name,
+    options.http_host ?? URL.parse(options.http_external_url ?? "")?.hostname ?? name,
+  ]);
+  return [...new Set(names)];
 }
 
-/** `undefined` if there is no such certificate; an error if there is one that cannot be used. */
-async function readIdentity(certFile: string, keyFile: string): Promise<Identity | undefined> {
-  let cert: string | undefined;
+function identityOf({ file, cert, key }: StoredPair): Identity {
   try {
-    cert = await Deno.readTextFile(certFile);
-    const key = await Deno.readTextFile(keyFile);
-    if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey(key))) {
-      throw new Error(`the key in "${keyFile}" belongs to another certificate`);
-    }
-    return { cert, key, context: createSecureContext({ cert, key }) };
+    return { file, cert, key, context: createSecureContext({ cert, key }) };
   } catch (error) {
-    if (cert === undefined && error instanceof Deno.errors.NotFound) return undefined;
-    throw new OperatorError(`Cannot use the certificate "${certFile}": ${messageOf(error)}`);
+    throw new OperatorError(`Cannot use the certificate "${file}": ${messageOf(error)}`);
   }
+}
+
+function expiryOf({ cert }: StoredPair): number {
+  return Date.parse(new X509Certificate(cert).validTo);
 }

@@ -26,6 +26,8 @@ const BACKLOG = 4096;
 /** The listening sockets, and the connections that they accepted. */
 export class Listeners {
   readonly addresses: ListenerAddress[] = [];
+  /** How many are open, by the name of their listener. */
+  readonly connections: Record<string, number> = {};
   readonly #servers: Server[] = [];
   readonly #sockets = new Set<Socket>();
   #onEmpty?: () => void;
@@ -79,9 +81,10 @@ export class Listeners {
       server.once("error", reject);
       server.listen({ host: hostname, port: wanted, ipv6Only: true, backlog: BACKLOG }, resolve);
     });
+    this.connections[kind.name] ??= 0;
     server.on("error", this.onError);
     server.on("connection", (socket: Socket) => {
-      this.#track(socket);
+      this.#track(socket, kind);
       if (this.#early) this.#early.push(() => socket.destroyed || kind.accept(socket));
       else kind.accept(socket);
     });
@@ -91,10 +94,12 @@ export class Listeners {
     return port;
   }
 
-  #track(socket: Socket): void {
+  #track(socket: Socket, { name }: ListenerKind): void {
+    this.connections[name]++;
     this.#sockets.add(socket);
     socket.on("error", () => socket.destroy());
     socket.once("close", () => {
+      this.connections[name]--;
       this.#sockets.delete(socket);
       if (this.#sockets.size === 0) this.#onEmpty?.();
     });

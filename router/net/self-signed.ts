@@ -3,7 +3,7 @@
 import "reflect-metadata";
 import * as x509 from "@peculiar/x509";
 import { normalizeIp } from "../../xmpp/ip.ts";
-import type { KeyPair } from "./certificates.ts";
+import type { KeyPair } from "./certificate-files.ts";
 
 const ALGORITHM = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 const DAY_MS = 86_400_000;

@@ -63,7 +63,7 @@ export class Runtime implements ActorHost {
     await Promise.all([
       startOrExplain(storage),
       ...others.map(async (actor) => {
-        if (await this.#startsAtOnce(actor)) await startOrExplain(actor);
+        if (await this.#startsAtOnce(actor, this.layout)) await startOrExplain(actor);
       }),
     ]);
   }
@@ -119,8 +119,9 @@ export class Runtime implements ActorHost {
     // Permissions are fixed when a worker is made, so new ones need a new worker.
     const replaced = inUse.filter((actor) => !actor.worker || this.#gainsOrLoses(actor, next));
     const starting: Supervisor[] = [];
-    for (const actor of next.run.serving ? added : []) {
-      if (await this.#startsAtOnce(actor)) starting.push(actor);
+    for (const actor of next.run.serving ? actors.filter((actor) => actor.isIdle) : []) {
+      const mayBeDue = added.includes(actor) || actor.feature.eagerIf !== undefined;
+      if (mayBeDue && await this.#startsAtOnce(actor, next)) starting.push(actor);
     }
     if (replaced.some(isStorage) || removed.some(isStorage)) {
       throw new OperatorError("Cannot change the storage settings without a restart");
@@ -129,6 +130,13 @@ export class Runtime implements ActorHost {
     for (const actor of [...starting, ...replaced]) await actor.tryOut(next);
     for (const actor of inUse.filter((actor) => !replaced.includes(actor))) {
       await actor.submit({ kind: "prepare", settings: next.settingsFor(actor.feature) });
+    }
+    // One that woke meanwhile has started on the old settings, and is not prepared for the new.
+    const known = new Set([...inUse, ...added]);
+    for (let woken; (woken = actors.find((actor) => !actor.isIdle && !known.has(actor)));) {
+      known.add(woken);
+      await woken.tryOut(next);
+      replaced.push(woken);
     }
 
     this.layout = next;
@@ -177,9 +185,9 @@ export class Runtime implements ActorHost {
     this.#storageHasRun = true;
   }
 
-  async #startsAtOnce({ feature: { eager, wakeFor } }: Supervisor): Promise<boolean> {
-    if (eager || !wakeFor) return eager === true;
-    return await this.call(holdsRecords, { tables: wakeFor });
+  async #startsAtOnce({ feature }: Supervisor, { options }: Layout): Promise<boolean> {
+    if (feature.eager || feature.eagerIf?.(options)) return true;
+    return feature.wakeFor ? await this.call(holdsRecords, { tables: feature.wakeFor }) : false;
   }
 
   #gainsOrLoses({ feature }: Supervisor, next: Layout): boolean {
