@@ -1,4 +1,9 @@
-import { type Session, type SessionChange, withPresence } from "../actors/contract/mod.ts";
+import {
+  type Session,
+  type SessionChange,
+  takesMessages,
+  withPresence,
+} from "../actors/contract/mod.ts";
 import type { Element } from "../xmpp/element.ts";
 import { bareOf } from "../xmpp/jid.ts";
 import type { StreamError } from "../xmpp/stream-error.ts";
@@ -10,12 +15,19 @@ export interface BoundSession {
   facts: Session;
   readonly bare: string;
   readonly host: string;
-  /** False once its connection is gone, while its last stanzas are still being routed. */
+  /** False once it is ending, while its last stanzas are still being routed. */
   readonly reachable: boolean;
-  /** Sends a stanza. If `wire` is given, it is the text to send, and `stanza` may lack its `to`. */
+  /** It has no connection, and keeps what it is sent until it is resumed. */
+  readonly hibernating: boolean;
+  /**
+   * Sends a stanza. A routed one comes with its text as `wire`, and may lack its `to`. One without
+   * is never held back or handed back: its writer learns what became of it from `flushed`.
+   */
   send(stanza: Element, wire?: string): void;
-  /** Resolves with `true` when the connection has taken all that was sent, else with `false`. */
+  /** Resolves with `true` when the client has taken all that was sent, else with `false`. */
   flushed(): Promise<boolean>;
+  /** Messages to the bare JID reach it from now on. */
+  beganTakingMessages(): void;
   /** Ends the session, and resolves once the actors know. */
   close(error: StreamError): Promise<void>;
 }
@@ -70,5 +82,6 @@ export class SessionRegistry {
     const before = session.facts;
     session.facts = withPresence(before, presence);
     void this.announce({ before, after: session.facts }, madeBy);
+    if (takesMessages(session.facts) && !takesMessages(before)) session.beganTakingMessages();
   }
 }

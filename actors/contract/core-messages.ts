@@ -30,6 +30,13 @@ export const checkPassword = defineCall<LoginAttempt & { password: string }, { j
 /** Whether a bare JID is an account. Features use `context.accountExists`, which caches it. */
 export const accountExists = defineCall<{ jid: string }, boolean>("core.account-exists");
 
+/** What a client says of itself in SASL2. `id` is a hash that stands for one installation. */
+export interface UserAgent {
+  readonly id: string;
+  readonly software?: string;
+  readonly device?: string;
+}
+
 /** A login succeeded or failed. After a failure, `jid` is only what the client claimed. */
 export const loginAttempted = defineTopic<{
   success: boolean;
@@ -38,6 +45,7 @@ export const loginAttempted = defineTopic<{
   ip: string;
   connection: string;
   mechanism: string;
+  client?: UserAgent;
 }>("core.login-attempted");
 
 /**

@@ -35,3 +35,8 @@ export function withPresence(session: Session, presence: Element | undefined): S
   const priority = Number(childText(presence, "priority") ?? 0);
   return { ...session, presence, priority: Number.isInteger(priority) ? priority : 0 };
 }
+
+/** Whether messages to the bare JID reach this session. */
+export function takesMessages(session: Session | undefined): boolean {
+  return session?.presence !== undefined && session.priority >= 0;
+}

@@ -58,8 +58,13 @@ export const keepUndelivered = defineCall<
   { refused: string[] }
 >("core.keep-undelivered");
 
-/** A session now takes messages. New ones are held back until the answer, so that none overtakes. */
-export const deliverBacklog = defineCall<SessionName>("core.deliver-backlog");
+/**
+ * A session now takes messages, and new ones are held back so that none overtakes those that waited.
+ * While the answer is `flowing`, it is asked again; `stalled` says that the client takes no more.
+ */
+export const deliverBacklog = defineCall<SessionName, "done" | "flowing" | "stalled">(
+  "core.deliver-backlog",
+);
 
 /** The start of the names that {@link bindInline} makes. */
 export const BIND_INLINE = "core.bind-inline ";
@@ -109,9 +114,18 @@ export const issueToken = defineCall<TokenUse & { jid: string }, { token?: Login
   "core.issue-token",
 );
 
-/** Checks a client's proof of its token. `renew` says that it should be given a new one. */
-export const checkToken = defineCall<
-  LoginAttempt & TokenUse & { proof: Uint8Array; binding: Uint8Array; invalidate: boolean },
-  | { jid: string; serverProof: Uint8Array; renew: boolean }
-  | { refusal: "not-authorized" | "credentials-expired" }
->("core.check-token");
+/** A client's proof of its token. With `invalidate`, the token is not to work again. */
+export interface TokenLogin extends TokenUse {
+  readonly proof: Uint8Array;
+  /** The channel binding data, which is empty for a mechanism without. */
+  readonly binding: Uint8Array;
+  readonly invalidate: boolean;
+}
+
+/** `renew` says that the client should be given a new token. */
+export type TokenVerdict =
+  | { readonly jid: string; readonly serverProof: Uint8Array; readonly renew: boolean }
+  | { readonly refusal: "not-authorized" | "credentials-expired" };
+
+/** Checks a login with a token. */
+export const checkToken = defineCall<LoginAttempt & TokenLogin, TokenVerdict>("core.check-token");

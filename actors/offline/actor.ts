@@ -1,7 +1,7 @@
 import { bareOf } from "../../xmpp/jid.ts";
-import type { Session } from "../contract/mod.ts";
+import { takesMessages } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
-import { Courier, takesMessages } from "./courier.ts";
+import { Courier } from "./courier.ts";
 import type { feature } from "./feature.ts";
 import { Intake } from "./intake.ts";
 import { Mailboxes } from "./mailboxes.ts";
@@ -11,19 +11,18 @@ serve<typeof feature>((context) => {
   const courier = new Courier(context, mailboxes);
   const intake = new Intake(context, mailboxes, courier);
 
-  function greet(session: Session | undefined): void {
-    if (takesMessages(session)) courier.deliver(bareOf(session.jid));
+  // A restart may have cut a delivery short.
+  for (const session of context.sessions.all()) {
+    if (takesMessages(session)) void courier.deliver(bareOf(session.jid));
   }
-
-  // A restart may have cut a delivery short, or missed a session that came online.
-  for (const session of context.sessions.all()) greet(session);
 
   return {
     hooks: { store: (envelope) => intake.take(envelope) },
-    answers: { storeOffline: ({ jid, messages }) => intake.putBack(jid, messages) },
-    listens: { accountRemoved: ({ jid }) => mailboxes.forget(jid) },
-    sessionChanged({ before, after }): void {
-      if (!takesMessages(before)) greet(after);
+    answers: {
+      storeOffline: ({ jid, messages }) => intake.putBack(jid, messages),
+      keepUndelivered: ({ jid, messages }) => intake.takeBack(jid, messages),
+      deliverBacklog: ({ jid, session }) => courier.greet(bareOf(jid), session),
     },
+    listens: { accountRemoved: ({ jid }) => mailboxes.forget(jid) },
   };
 });

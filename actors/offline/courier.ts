@@ -1,22 +1,23 @@
 /** Hands waiting messages to a session, a page at a time. */
 
 import { parseElement } from "../../xmpp/parser.ts";
-import { messageOf, type Session } from "../contract/mod.ts";
+import { messageOf, type Session, takesMessages } from "../contract/mod.ts";
 import type { OfflineContext } from "./feature.ts";
 import type { Mailboxes, Stored } from "./mailboxes.ts";
+import { endsWithin, patiently } from "./patience.ts";
 
-const RETRY_DELAYS_MS = [100, 500, 2000, 10_000, 30_000];
-
-/** Whether messages to the bare JID reach this session. */
-export function takesMessages(session: Session | undefined): session is Session {
-  return session?.presence !== undefined && session.priority >= 0;
-}
+/** A session that takes longer over a page keeps it, while another session may have the rest. */
+const PAGE_PATIENCE_MS = 5000;
+/** The router is answered at least this often, since a call has a deadline. */
+const REPORT_MS = 8000;
 
 /** Runs at most one delivery for each account, so that no message goes to two sessions. */
 export class Courier {
   readonly #running = new Map<string, Promise<void>>();
   /** Accounts that got a message or a session after their delivery last looked. */
   readonly #changed = new Set<string>();
+  /** The ids of the messages that stalled sessions hold, by session. */
+  readonly #stalled = new Map<string, { jid: string; ids: readonly string[] }>();
 
   constructor(private readonly context: OfflineContext, private readonly mailboxes: Mailboxes) {}
 
@@ -26,6 +27,12 @@ export class Courier {
     const delivery = this.#running.get(jid) ?? this.#run(jid);
     this.#running.set(jid, delivery);
     return delivery;
+  }
+
+  /** Answers `deliverBacklog`. */
+  async greet(jid: string, session: string): Promise<"done" | "flowing" | "stalled"> {
+    if (!await endsWithin(REPORT_MS, this.deliver(jid))) return "flowing";
+    return this.#stalled.has(session) ? "stalled" : "done";
   }
 
   async #run(jid: string): Promise<void> {
@@ -44,30 +51,45 @@ export class Courier {
     const gone = new Set<string>();
     let pages: Stored[][] = [];
     while (true) {
-      if (pages.length === 0) pages = await patiently(() => this.mailboxes.oldest(jid));
+      if (pages.length === 0) {
+        pages = await patiently(() => this.mailboxes.oldest(jid, this.#heldFor(jid)));
+      }
       const page = pages.shift();
-      const session = this.context.sessions.of(jid)
-        .find((candidate) => takesMessages(candidate) && !gone.has(candidate.id));
+      const session = this.context.sessions.of(jid).find((candidate) =>
+        takesMessages(candidate) && !gone.has(candidate.id) && !this.#stalled.has(candidate.id)
+      );
       if (!page || !session) return;
-      const stanzas = page.map(({ text }) => parseElement(text));
-      if (await this.context.write(session.jid, stanzas)) {
-        await patiently(() => this.mailboxes.discard(jid, page));
-      } else {
+      const handing = this.#hand(jid, session, page);
+      if (!await endsWithin(PAGE_PATIENCE_MS, handing)) {
+        void this.#leaveWith(session, { jid, ids: page.map(({ id }) => id) }, handing);
+      } else if (!await handing) {
         gone.add(session.id);
         pages = [];
       }
     }
   }
-}
 
-/** Rides out a restart of the storage, after which a page would otherwise be sent twice. */
-async function patiently<Result>(step: () => Promise<Result>): Promise<Result> {
-  for (const delayMs of RETRY_DELAYS_MS) {
-    try {
-      return await step();
-    } catch {
-      await new Promise((resolve) => setTimeout(resolve, delayMs));
-    }
+  /** One write each, since a client may acknowledge just part of a page. */
+  async #hand(jid: string, session: Session, page: readonly Stored[]): Promise<boolean> {
+    const taken = await Promise.all(
+      page.map(({ text }) => this.context.write(session.jid, [parseElement(text)])),
+    );
+    await patiently(() => this.mailboxes.discard(jid, page.filter((_, index) => taken[index])));
+    return taken.every(Boolean);
   }
-  return step();
+
+  async #leaveWith(
+    session: Session,
+    held: { jid: string; ids: readonly string[] },
+    handing: Promise<boolean>,
+  ): Promise<void> {
+    this.#stalled.set(session.id, held);
+    await Promise.allSettled([handing]);
+    this.#stalled.delete(session.id);
+    await this.deliver(held.jid);
+  }
+
+  #heldFor(jid: string): Set<string> {
+    return new Set([...this.#stalled.values()].flatMap((held) => held.jid === jid ? held.ids : []));
+  }
 }

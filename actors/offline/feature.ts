@@ -5,6 +5,7 @@ import {
   option,
   optionTypes as types,
 } from "../contract/mod.ts";
+import { deliverBacklog, keepUndelivered } from "../contract/stream-messages.ts";
 import { storeOffline } from "./messages.ts";
 import { waiting } from "./tables.ts";
 
@@ -26,7 +27,7 @@ export const feature = defineFeature({
       description: "Bytes of messages that may wait for one account; more are refused",
     }),
   },
-  // It must see sessions come online even if nothing was stored since the start.
+  // Every login asks for its backlog, and a stop hands back what clients have not acknowledged.
   eager: true,
   sessions: true,
   tables: [waiting],
@@ -38,7 +39,7 @@ export const feature = defineFeature({
       to: ["self", "account", "absent"],
     },
   },
-  answers: { storeOffline },
+  answers: { storeOffline, keepUndelivered, deliverBacklog },
   listens: { accountRemoved },
   disco: () => ({ host: { features: ["msgoffline"] } }),
 });

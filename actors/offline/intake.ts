@@ -2,17 +2,18 @@
 
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
-import type { Envelope } from "../contract/mod.ts";
-import { type Courier, takesMessages } from "./courier.ts";
+import { type Envelope, takesMessages } from "../contract/mod.ts";
+import type { Courier } from "./courier.ts";
 import type { OfflineContext } from "./feature.ts";
 import type { Mailboxes, Receipt } from "./mailboxes.ts";
 import { type OfflineMessage, storedOffline } from "./messages.ts";
+import { endsWithin } from "./patience.ts";
 import { treatmentOf, withoutStampsOf } from "./policy.ts";
 
 /** How long a recipient that reads slowly can hold up a sender. */
 const MAX_HOLD_MS = 1000;
 
-/** The two ways into the store. */
+/** The ways into the store. */
 export class Intake {
   constructor(
     private readonly context: OfflineContext,
@@ -43,22 +44,24 @@ export class Intake {
     return { refused: [...unwanted, ...receipt?.overQuota ?? wanted].map(({ id }) => id) };
   }
 
+  /** Answers `keepUndelivered`. These were never stored, so a stamp in our name is forged. */
+  takeBack(jid: string, messages: readonly OfflineMessage[]): Promise<{ refused: string[] }> {
+    const unstamped = messages.map((message) => ({
+      ...message,
+      stanza: withoutStampsOf(domainOf(jid), message.stanza),
+    }));
+    return this.putBack(jid, unstamped);
+  }
+
   async #store(jid: string, messages: readonly OfflineMessage[]): Promise<Receipt | undefined> {
     const receipt = await this.mailboxes.add(jid, messages);
     if (!receipt) return undefined;
     if (this.context.sessions.of(jid).some(takesMessages)) {
       // The user came online meanwhile. Waiting keeps the sender's next message behind this one.
-      await atMost(MAX_HOLD_MS, this.courier.deliver(jid));
+      await endsWithin(MAX_HOLD_MS, this.courier.deliver(jid));
     } else {
       for (const message of receipt.added) this.context.emit(storedOffline, { ...message, jid });
     }
     return receipt;
   }
-}
-
-async function atMost(limitMs: number, work: Promise<void>): Promise<void> {
-  const timeout = Promise.withResolvers<void>();
-  const timer = setTimeout(timeout.resolve, limitMs);
-  await Promise.race([work, timeout.promise]);
-  clearTimeout(timer);
 }

@@ -66,12 +66,15 @@ export class Mailboxes {
     });
   }
 
-  /** The oldest messages, in pages of as much as a connection should be given at once. */
-  async oldest(jid: string): Promise<Stored[][]> {
-    const entries = await this.context.store.scan(waiting, { prefix: [jid], limit: READ_MESSAGES });
+  /** The oldest messages but those in `skip`, in pages of what a connection should get at once. */
+  async oldest(jid: string, skip: ReadonlySet<string>): Promise<Stored[][]> {
+    const range = { prefix: [jid] as const, limit: READ_MESSAGES + skip.size };
+    // In turn, so that a message that is still being stored is not missed.
+    const entries = await this.#queue.run(jid, () => this.context.store.scan(waiting, range));
     const pages: Stored[][] = [];
     let room = 0;
     for (const { key: [, id], value: text } of entries) {
+      if (skip.has(id)) continue;
       const bytes = sizeOf(text);
       if (bytes > room) {
         pages.push([]);

@@ -1,16 +1,10 @@
 /** What other features may ask of, and learn from, offline storage. */
 
-import type { Element } from "../../xmpp/element.ts";
 import { defineCall, defineTopic } from "../contract/mod.ts";
+import type { UndeliveredMessage } from "../contract/stream-messages.ts";
 
 /** A message that waits for its recipient. */
-export interface OfflineMessage {
-  /** The envelope's id, or `sortableId(time)`. It sets the order, and is stored only once. */
-  readonly id: string;
-  /** When the server first took the message, in Unix milliseconds. */
-  readonly time: number;
-  readonly stanza: Element;
-}
+export type OfflineMessage = UndeliveredMessage;
 
 /**
  * Stores messages for a bare JID under the usual rules, and resolves once they are on disk. One

@@ -4,6 +4,7 @@ import { randomId } from "../../xmpp/ids.ts";
 import type { Jid } from "../../xmpp/jid.ts";
 import type { ParserLimits } from "../../xmpp/parser.ts";
 import { StreamError } from "../../xmpp/stream-error.ts";
+import { SM_NS } from "../net/acks.ts";
 import type { Peer } from "../net/networks.ts";
 import type { Transport } from "../net/transport.ts";
 import { XmlStream } from "../net/xml-stream.ts";
@@ -11,13 +12,16 @@ import { bandwidthOf, type CoreOptions } from "../options.ts";
 import type { Router } from "../router.ts";
 import { Lane, type Pending, type Task } from "../routing/lane.ts";
 import { isStanza } from "../routing/stanza-checks.ts";
-import { Timer } from "../timers.ts";
+import { Timer, waitAtMost } from "../timers.ts";
 import { ClientSession } from "./client-session.ts";
+import { foreignRequestSniffer } from "./foreign-requests.ts";
 import { IdleWatch } from "./idle-watch.ts";
 import { Negotiation } from "./negotiation.ts";
 
 /** Reading pauses while this many elements wait for their turn. */
 const INBOX_LIMIT = 16;
+/** How long a stop waits for acks that are on their way. */
+const LAST_ACK_MS = 1000;
 
 /** One client connection: takes its elements one at a time, and keeps it within its limits. */
 export class ClientStream {
@@ -34,6 +38,9 @@ export class ClientStream {
   #idleWatch?: IdleWatch;
   #inboxFull = false;
   #discarding = false;
+  /** The client ended the stream or broke it, so its session is not kept. */
+  #isOver = false;
+  #deferred?: (Element | string)[];
 
   constructor(transport: Transport, private readonly router: Router, onGone: () => void) {
     const { options } = router.layout;
@@ -44,17 +51,19 @@ export class ClientStream {
     this.#deadline.set(options.c2s_timeout, () => {
       this.close(new StreamError("connection-timeout", "Logging in took too long"));
     });
+    this.xml.sniff = foreignRequestSniffer(transport, router);
     this.xml.listen({
       opened: (header) => this.#inTurn(() => this.#negotiation.opened(header)),
       element: (element) => this.#receive(element),
-      finished: () => this.#inTurn(() => void this.close()),
-      failed: (error) => this.#inTurn(() => void this.#fail(error)),
+      finished: () => this.#endInTurn(() => void this.close()),
+      failed: (error) => this.#endInTurn(() => void this.#fail(error)),
       disconnected: () => {
         this.#stopTimers();
+        const isKept = this.#hibernate();
         // What it sent before it left is still routed.
         this.#inbox.add(() => {
           onGone();
-          return void this.session?.end();
+          return void (isKept || this.session?.end());
         });
       },
     });
@@ -80,28 +89,67 @@ export class ClientStream {
     });
   }
 
-  /** Notes a login, and lifts the size limit for the stream that follows. */
-  loggedIn(account: Jid): void {
+  /** Notes a login, and lifts the size limit for what follows. */
+  loggedIn(account: Jid, { restart }: { restart: boolean }): void {
     const { options } = this.router.layout;
+    const limits = parserLimits(options, options.c2s_stanza_size_limit);
     this.account = account;
-    this.xml.restart(parserLimits(options, options.c2s_stanza_size_limit));
+    if (restart) this.xml.restart(limits);
+    else this.xml.setLimits(limits);
   }
 
   /** Starts the session of a full JID that is free. */
-  bind(jid: Jid): void {
-    this.session = new ClientSession(jid, this, this.router);
-    this.router.sessions.add(this.session);
+  bind(jid: Jid): ClientSession {
+    const session = new ClientSession(jid, this, this.router);
+    this.adopt(session);
+    this.router.sessions.add(session);
+    return session;
+  }
+
+  /** Carries a session from now on. */
+  adopt(session: ClientSession): void {
+    this.session = session;
     this.#deadline.clear();
     this.#idleWatch = new IdleWatch(this.router.layout.options.c2s_idle_timeout, {
       lastHeard: () => this.xml.held ? performance.now() : this.xml.lastHeard,
-      probe: () => this.session?.send(ping(jid)),
-      giveUp: () => this.close(new StreamError("connection-timeout")),
+      probe: () => session.send(ping(session.jid)),
+      giveUp: () => {
+        this.#hibernate();
+        this.letGo(new StreamError("connection-timeout"));
+      },
     });
+  }
+
+  /** Closes now, and leaves a session that hibernates to its next connection. */
+  letGo(error: StreamError): void {
+    if (this.session?.hibernating && !this.#isOver) this.session = undefined;
+    this.close(error);
+  }
+
+  /** Keeps all output back until `sendAheadOfDeferred`. */
+  deferOutput(): void {
+    this.#deferred = [];
+  }
+
+  sendAheadOfDeferred(elements: readonly Element[]): void {
+    const output = [...elements, ...this.#deferred ?? []];
+    this.#deferred = undefined;
+    for (const item of output) {
+      if (typeof item === "string") this.write(item);
+      else this.send(item);
+    }
+  }
+
+  /** Sends an element that is no stanza. */
+  send(element: Element): void {
+    if (this.#deferred) this.#deferred.push(element);
+    else if (!this.xml.closed) this.xml.send(element);
   }
 
   /** Sends a serialised stanza, unless the client has left too much unread. */
   write(wire: string): void {
     if (this.xml.closed) return;
+    if (this.#deferred) return void this.#deferred.push(wire);
     const { transport } = this.xml;
     if (transport.unread <= this.router.layout.options.c2s_unread_limit) {
       return this.xml.sendStanza(wire);
@@ -119,13 +167,15 @@ export class ClientStream {
   close(error?: StreamError): void {
     this.#discarding = true;
     this.#stopTimers();
-    if (this.xml.closed) return;
-    if (error) {
-      const { condition, text } = error;
-      this.router.log.debug("Stream error", { ip: this.peer.ip, condition, text });
+    if (!this.xml.closed) {
+      if (error) {
+        const { condition, text } = error;
+        this.router.log.debug("Stream error", { ip: this.peer.ip, condition, text });
+      }
+      if (!this.xml.isOpen) this.open();
+      this.xml.close(error);
     }
-    if (!this.xml.isOpen) this.open();
-    this.xml.close(error);
+    this.session?.management?.disconnected();
     this.#inbox.add(() => void this.session?.end());
   }
 
@@ -136,6 +186,8 @@ export class ClientStream {
 
   /** Closes after the elements that have arrived, and resolves once the actors know. */
   async closeInTurn(error: StreamError): Promise<void> {
+    const management = this.writable ? this.session?.management : undefined;
+    if (management) await waitAtMost(LAST_ACK_MS, management.allAcknowledged());
     this.xml.hold();
     await this.caughtUp();
     this.close(error);
@@ -144,16 +196,34 @@ export class ClientStream {
 
   #receive(element: Element): void {
     const { session, router: { pipeline } } = this;
-    // An actor may be waiting for this answer while it holds up the client's own stanzas.
-    if (session && isStanza(element) && pipeline.requests.settle(element, session.jid)) return;
+    // An actor may be waiting for an ack or an answer while it holds up the client's own stanzas.
+    if (session?.management && element.ns === SM_NS && element.name === "a") {
+      return session.management.acknowledge(element.attrs.h);
+    }
+    if (session && isStanza(element) && pipeline.requests.settle(element, session.jid)) {
+      return this.#inTurn(() => void session.management?.ledger.countHandled());
+    }
     const stream = this.xml.generation;
     this.#inTurn(() => stream === this.xml.generation ? this.#take(element) : undefined);
   }
 
+  /** The count is told only in a later turn, and so not before the stanza has taken effect. */
   #take(element: Element): Pending {
     const { session } = this;
-    const isOrdinary = session && isStanza(element) && !this.#negotiation.concerns(element);
+    if (!session || !isStanza(element)) return this.#negotiation.take(element);
+    session.management?.ledger.countHandled();
+    const isOrdinary = !this.#negotiation.concerns(element);
     return isOrdinary ? session.submit(element) : this.#negotiation.take(element);
+  }
+
+  #hibernate(): boolean {
+    if (!this.session || this.#isOver || this.#discarding) return false;
+    return this.router.clients.resumption.hibernate(this.session);
+  }
+
+  #endInTurn(task: Task): void {
+    this.#isOver = true;
+    this.#inTurn(task);
   }
 
   #inTurn(task: Task): void {

@@ -5,16 +5,21 @@ import type { Transport } from "../net/transport.ts";
 import type { Router } from "../router.ts";
 import { ClientStream } from "./client-stream.ts";
 import { LoginGuard } from "./login-guard.ts";
+import { Resumption } from "./resumption.ts";
 
 /** All client connections, logged in or not. */
 export class Clients {
   guard: LoginGuard;
+  readonly resumption: Resumption;
+  /** Sessions that are still handing back their messages, which a stop must wait for. */
+  readonly endings = new Set<Promise<void>>();
   readonly #streams = new Set<ClientStream>();
   readonly #counter = new ConnectionCounter();
   #closing?: StreamError;
 
   constructor(private readonly router: Router) {
     this.guard = new LoginGuard(router.layout.options);
+    this.resumption = new Resumption(router);
   }
 
   accept(transport: Transport): void {
@@ -39,7 +44,8 @@ export class Clients {
     const bound = jid.resource === undefined ? sessions.of(jid.bare) : [sessions.holder(jid.full)];
     const ending = bound.map((session) => session?.facts.id !== spare && session?.close(error));
     for (const stream of this.#streams) {
-      if (stream.account?.full === jid.full && stream.id !== spare) stream.close(error);
+      const id = stream.session?.facts.id ?? stream.id;
+      if (stream.account?.full === jid.full && id !== spare) stream.close(error);
     }
     await Promise.all(ending);
   }
@@ -51,11 +57,16 @@ export class Clients {
     for (const stream of this.#streams) {
       if (stream.host && !layout.host(stream.host)) stream.close(new StreamError("host-gone"));
     }
+    for (const session of this.resumption.hibernating) {
+      if (!layout.host(session.host)) void session.close(new StreamError("host-gone"));
+    }
   }
 
   /** Routes what clients have already sent, and closes their streams. */
   async closeAll(error: StreamError): Promise<void> {
     this.#closing = error;
     await Promise.all([...this.#streams].map((stream) => stream.closeInTurn(error)));
+    await Promise.all(this.resumption.hibernating.map((session) => session.close(error)));
+    await Promise.all(this.endings);
   }
 }

@@ -1,5 +1,4 @@
-import type { StreamFeature } from "../../actors/contract/mod.ts";
-import { childText, type Element, withAttrs, xml } from "../../xmpp/element.ts";
+import { type ChildInput, childText, type Element, withAttrs, xml } from "../../xmpp/element.ts";
 import { type Jid, parseJid, prepareDomain } from "../../xmpp/jid.ts";
 import { SASL_NS } from "../../xmpp/sasl/mechanism.ts";
 import { serialize } from "../../xmpp/serialize.ts";
@@ -11,6 +10,7 @@ import {
   StanzaError,
 } from "../../xmpp/stanza.ts";
 import { STREAM_NS, StreamError } from "../../xmpp/stream-error.ts";
+import { SM_NS } from "../net/acks.ts";
 import type { Header } from "../net/xml-stream.ts";
 import type { Router } from "../router.ts";
 import type { Pending } from "../routing/lane.ts";
@@ -24,15 +24,20 @@ import {
   claimJid,
   isSessionRequest,
 } from "./binding.ts";
+import { CHANNEL_BINDING_FEATURE, endPointOf } from "./channel-binding.ts";
+import { CSI_NS } from "./client-state.ts";
 import type { ClientStream } from "./client-stream.ts";
+import { declaredOn } from "./features-of.ts";
 import { mechanismsElement, saslElement, takeSasl } from "./sasl.ts";
+import { Sasl2, SASL2_NS } from "./sasl2.ts";
 
 const TLS_NS = "urn:ietf:params:xml:ns:xmpp-tls";
 const LANGUAGE_TAG = /^[a-z]{1,8}(-[a-z\d]{1,8}){0,7}$/i;
+const SESSION_FEATURES = [xml("sm", { xmlns: SM_NS }), xml("csi", { xmlns: CSI_NS })];
 
 /** Takes a client from its first header through TLS and SASL to a bound resource (RFC 6120). */
 export class Negotiation {
-  #authenticator?: Authenticator;
+  #login?: { readonly authenticator: Authenticator; readonly sasl2: Sasl2 };
 
   constructor(private readonly stream: ClientStream, private readonly router: Router) {}
 
@@ -46,9 +51,9 @@ export class Negotiation {
     if (!(parseInt(header.version ?? "0") >= 1)) {
       throw new StreamError("unsupported-version", "XMPP 1.0 is required");
     }
-    stream.open(parseJid(header.from ?? "")?.bare);
-    const features = await this.#features(host);
-    if (stream.writable) stream.xml.send(xml("features", { xmlns: STREAM_NS }, features));
+    const from = parseJid(header.from ?? "");
+    stream.open(from?.bare);
+    stream.send(stream.account ? this.#featuresAfterLogin(host) : await this.#features(host, from));
   }
 
   /** Whether a stanza of a bound client is still part of negotiation. */
@@ -63,8 +68,15 @@ export class Negotiation {
   take(element: Element): Pending {
     const { account, xml: { transport } } = this.stream;
     if (element.ns === STREAM_NS && element.name === "error") return void this.stream.close();
+    if (this.#login?.sasl2.underWay && element.ns !== SASL2_NS) {
+      throw new StreamError("policy-violation", "Finish or abort the login first");
+    }
     if (element.ns === TLS_NS && element.name === "starttls") return void this.#startTls();
-    if (element.ns === SASL_NS && !account) return this.#sasl(element);
+    if ((element.ns === SASL_NS || element.ns === SASL2_NS) && !account) return this.#sasl(element);
+    if (element.ns === SM_NS) return this.#manage(element);
+    if (element.ns === CSI_NS && account) {
+      return void this.stream.session?.outlet.setInactive(element.name === "inactive");
+    }
     if (!isStanza(element)) throw new StreamError("unsupported-stanza-type");
     if (!transport.secure) throw new StreamError("policy-violation", "Encryption is required");
     return account ? this.#afterLogin(element, account) : this.#beforeLogin(element);
@@ -79,26 +91,41 @@ export class Negotiation {
     return host;
   }
 
-  async #features(host: string): Promise<readonly Element[]> {
-    const { id, peer, account, xml: { transport } } = this.stream;
-    if (account) return [...BINDING_FEATURES, ...this.#declared(host, "after-login")];
-    if (transport.secure) {
-      this.#authenticator = new Authenticator(this.router, { id, host, peer });
-      const mechanisms = mechanismsElement(await this.#authenticator.offer());
-      return [mechanisms, ...this.#declared(host, "before-login")];
+  async #features(host: string, from: Jid | undefined): Promise<Element> {
+    const { stream, router } = this;
+    const { id, peer, xml: { transport } } = stream;
+    if (!transport.secure) {
+      if (transport.startTls) return features(xml("starttls", { xmlns: TLS_NS }, xml("required")));
+      throw new StreamError("policy-violation", "Encryption is required; connect over HTTPS");
     }
-    if (transport.startTls) return [xml("starttls", { xmlns: TLS_NS }, xml("required"))];
-    throw new StreamError("policy-violation", "Encryption is required; connect over HTTPS");
+    const chain = router.layout.options.c2s_channel_binding && transport.servedChain?.();
+    const endPoint = chain ? endPointOf(chain) : undefined;
+    const authenticator = new Authenticator(router, { id, host, peer, from, endPoint });
+    const sasl2 = new Sasl2(stream, router, authenticator);
+    this.#login = { authenticator, sasl2 };
+    await authenticator.prepare();
+    return features(
+      mechanismsElement(authenticator.mechanisms),
+      sasl2.feature(host),
+      authenticator.bindsChannel && CHANNEL_BINDING_FEATURE,
+      declaredOn(router.layout, host, "before-login"),
+    );
   }
 
-  #declared(host: string, when: StreamFeature["when"]): Element[] {
-    const { layout } = this.router;
-    const domain = layout.host(host);
-    return layout.features
-      .filter(({ name }) => domain?.features.includes(name))
-      .flatMap((feature) => feature.streamFeatures?.(domain?.options ?? layout.options) ?? [])
-      .filter((offered) => offered.when === when)
-      .map(({ element }) => element);
+  #featuresAfterLogin(host: string): Element {
+    const declared = declaredOn(this.router.layout, host, "after-login");
+    return features(!this.stream.session && BINDING_FEATURES, SESSION_FEATURES, declared);
+  }
+
+  #manage(element: Element): Pending {
+    const { stream, router: { clients: { resumption } } } = this;
+    const management = stream.session?.management;
+    if (element.name === "enable") stream.send(resumption.enable(element, stream.session));
+    else if (element.name === "resume") {
+      return resumption.resume(element, stream, (answer) => stream.send(answer));
+    } else if (management && element.name === "r") stream.send(management.ledger.answer());
+    else if (management && element.name === "a") management.acknowledge(element.attrs.h);
+    else throw new StreamError("unsupported-stanza-type", "Enable stream management first");
   }
 
   #startTls(): void {
@@ -114,18 +141,21 @@ export class Negotiation {
 
   async #sasl(element: Element): Promise<void> {
     const { stream } = this;
-    const authenticator = this.#authenticator;
-    if (!authenticator) {
-      stream.xml.send(saslElement({ kind: "failure", condition: "encryption-required" }));
+    if (!this.#login) {
+      stream.send(saslElement({ kind: "failure", condition: "encryption-required" }));
       throw new StreamError("policy-violation", "Encryption is required");
     }
-    const step = await takeSasl(element, authenticator);
-    if (!stream.writable) return;
-    stream.xml.send(saslElement(step));
-    if (step.kind === "success") {
-      this.#authenticator = undefined;
-      stream.loggedIn(step.account);
-    } else if (authenticator.failures >= this.router.layout.options.login_failures_per_connection) {
+    const { authenticator, sasl2 } = this.#login;
+    if (element.ns === SASL2_NS) {
+      await sasl2.take(element, () => this.#featuresAfterLogin(stream.host ?? ""));
+    } else {
+      const step = await takeSasl(element, authenticator);
+      if (!stream.writable) return;
+      stream.send(saslElement(step));
+      if (step.kind === "success") stream.loggedIn(step.account, { restart: true });
+    }
+    if (stream.account) this.#login = undefined;
+    else if (authenticator.failures >= this.router.layout.options.login_failures_per_connection) {
       throw new StreamError("policy-violation", "Too many failed logins");
     }
   }
@@ -166,7 +196,11 @@ export class Negotiation {
 
   #reply(stanza: Element): void {
     const { session } = this.stream;
-    if (session) session.send(stanza);
+    if (session) session.reply(stanza);
     else this.stream.write(serialize(stanza));
   }
+}
+
+function features(...offers: ChildInput[]): Element {
+  return xml("features", { xmlns: STREAM_NS }, offers);
 }

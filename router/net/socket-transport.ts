@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import type { TLSSocket } from "node:tls";
 import type { Certificates } from "./certificates.ts";
 import type { Peer } from "./networks.ts";
 import { CLOSE_GRACE_MS, flushSoon, type Transport, type TransportListener } from "./transport.ts";
@@ -12,6 +13,7 @@ export class SocketTransport implements Transport {
   secure = false;
   #socket: Socket;
   #listener?: TransportListener;
+  #tlsHost?: string;
   #gathered = "";
   #paused = false;
   #upgrading = false;
@@ -33,6 +35,12 @@ export class SocketTransport implements Transport {
   listen(listener: TransportListener): void {
     this.#listener = listener;
     this.#socket.on("data", this.#receive).resume();
+  }
+
+  servedChain(): string | undefined {
+    if (!this.secure) return undefined;
+    const { servername } = this.#socket as TLSSocket;
+    return this.certificates.chainFor([servername || undefined, this.#tlsHost]);
   }
 
   /** Expects a TLS handshake now. Call it before `listen`. */
@@ -118,6 +126,7 @@ export class SocketTransport implements Transport {
 
   #wrap(host?: string, protocol?: string): void {
     this.#socket = this.certificates.secure(this.#socket, { host, protocol });
+    this.#tlsHost = host;
     this.secure = true;
     this.#watch(this.#socket);
   }

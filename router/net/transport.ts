@@ -23,6 +23,8 @@ export interface Transport {
   readonly unread: number;
   /** The largest frame to gather, for a transport that must gather frames. */
   frameLimit?: number;
+  /** The certificate chain, in PEM, if this connection's TLS ends here. */
+  servedChain?(): string | undefined;
   listen(listener: TransportListener): void;
   write(text: string): void;
   /** Resolves with whether all that was written so far has left. */

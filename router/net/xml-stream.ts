@@ -39,6 +39,8 @@ export class XmlStream {
   isOpen = false;
   /** Counts restarts, so that input from before one can be told apart. */
   generation = 0;
+  /** Sees the first input, and holds it back until it returns what the parser should get. */
+  sniff?: (bytes: Uint8Array) => Uint8Array | undefined;
   #parser: StreamParser;
   #listener?: StreamListener;
   #limits: ParserLimits;
@@ -92,6 +94,12 @@ export class XmlStream {
     this.#sawHeader = false;
     this.generation++;
     this.isOpen = false;
+  }
+
+  /** Changes the limits of a stream that goes on. */
+  setLimits(limits: ParserLimits): void {
+    this.#limits = this.#parser.limits = limits;
+    this.transport.frameLimit = limits.stanzaBytes;
   }
 
   /** Sends our header. */
@@ -160,8 +168,10 @@ export class XmlStream {
     );
   }
 
-  #receive(bytes: Uint8Array): void {
-    if (!this.#reading) return;
+  #receive(input: Uint8Array): void {
+    const bytes = this.sniff ? this.sniff(input) : input;
+    if (!this.#reading || !bytes) return;
+    this.sniff = undefined;
     this.lastHeard = performance.now();
     const parser = this.#parser;
     try {

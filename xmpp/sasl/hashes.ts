@@ -17,8 +17,8 @@ export function digest(hash: ScramHash, data: Uint8Array): Uint8Array {
 }
 
 /** `HMAC` of RFC 5802. */
-export function hmac(hash: ScramHash, key: Uint8Array, text: string): Uint8Array {
-  return createHmac(HASHES[hash].algorithm, key).update(text).digest();
+export function hmac(hash: ScramHash, key: Uint8Array, data: string | Uint8Array): Uint8Array {
+  return createHmac(HASHES[hash].algorithm, key).update(data).digest();
 }
 
 /** Compares in a time that depends only on the lengths. */

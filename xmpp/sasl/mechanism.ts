@@ -26,7 +26,13 @@ export type SaslStep =
     readonly authzid?: string;
     readonly data?: Uint8Array;
   }
-  | { readonly kind: "failure"; readonly condition: SaslCondition; readonly username?: string };
+  | {
+    readonly kind: "failure";
+    readonly condition: SaslCondition;
+    readonly username?: string;
+    /** The two sides disagree on channel binding, and no secret was tried. */
+    readonly unbindable?: boolean;
+  };
 
 /** The server side of one attempt to authenticate. After success or failure, every step fails. */
 export interface Mechanism {

@@ -68,7 +68,9 @@ export function scramMechanism(
     if (!first || first.flag.startsWith("p=") !== binding.plus) return failure("malformed-request");
     const username = unescapeName(first.username);
     const boundData = bindingData(first.flag, binding);
-    if (!boundData) return failure("not-authorized", username);
+    if (!boundData) {
+      return { step: { kind: "failure", condition: "not-authorized", username, unbindable: true } };
+    }
 
     const account = await lookUp(username);
     const nonce = first.nonce + serverNonce;

@@ -1,0 +1,147 @@
+/** Enabling stream management, and keeping sessions for a new connection (XEP-0198). */
+
+import {
+  hibernationEnd,
+  sessionHibernated,
+  sessionResumed,
+} from "../../actors/contract/stream-messages.ts";
+import { LruMap } from "../../actors/lib/lru.ts";
+import { type Element, xml } from "../../xmpp/element.ts";
+import { randomId } from "../../xmpp/ids.ts";
+import { StreamError } from "../../xmpp/stream-error.ts";
+import { failedElement, SM_NS } from "../net/acks.ts";
+import type { Router } from "../router.ts";
+import { Timer } from "../timers.ts";
+import type { ClientSession } from "./client-session.ts";
+import type { ClientStream } from "./client-stream.ts";
+import { hasRunningAnswerer } from "./features-of.ts";
+import { Management } from "./management.ts";
+
+const REMEMBERED_ENDINGS = 10_000;
+const TIMED_OUT = new StreamError("connection-timeout");
+
+/** The sessions that can be resumed. */
+export class Resumption {
+  readonly #sessions = new Map<string, ClientSession>();
+  /** Longest asleep first. */
+  readonly #windows = new Map<ClientSession, Timer>();
+  /** A client that comes too late still learns which of its stanzas to send again. */
+  readonly #ended = new LruMap<string, { bare: string; handled: number }>(REMEMBERED_ENDINGS);
+
+  constructor(private readonly router: Router) {}
+
+  get hibernating(): ClientSession[] {
+    return [...this.#windows.keys()];
+  }
+
+  /** Answers `<enable/>`. */
+  enable({ attrs }: Element, session: ClientSession | undefined): Element {
+    if (!session || session.management) return failedElement("unexpected-request");
+    const longest = this.router.layout.options.smacks_hibernation_time;
+    const windowMs = Math.min(longest, Number(attrs.max) >= 1 ? Number(attrs.max) * 1000 : longest);
+    if (windowMs === 0 || (attrs.resume !== "true" && attrs.resume !== "1")) {
+      session.management = new Management(session, this.router);
+      return xml("enabled", { xmlns: SM_NS });
+    }
+    const id = randomId(20);
+    session.management = new Management(session, this.router, { id, windowMs });
+    this.#sessions.set(id, session);
+    const max = windowMs === Infinity ? undefined : Math.ceil(windowMs / 1000);
+    return xml("enabled", { xmlns: SM_NS, id, resume: "true", max });
+  }
+
+  /** Keeps a session whose connection is lost, if it can be resumed. */
+  hibernate(session: ClientSession): boolean {
+    const { management, bare } = session;
+    if (!management?.resumption) return false;
+    if (!this.#suspend(session, management.resumption.windowMs)) return true;
+    void this.router.runtime.emit(sessionHibernated, session.name);
+    management.report("hibernated");
+    const asleep = this.router.sessions.of(bare).filter((other) => other.hibernating);
+    if (asleep.length > this.router.layout.options.smacks_max_hibernated_sessions) {
+      void this.hibernating.find((other) => other.bare === bare && other.hibernating)?.close(
+        TIMED_OUT,
+      );
+    }
+    return true;
+  }
+
+  /**
+   * Takes `<resume/>`. `answer` is called once, before the session sends anything on the new
+   * stream. Throws a `StreamError` if the count is wrong.
+   */
+  async resume(
+    { attrs: { previd = "", h } }: Element,
+    stream: ClientStream,
+    answer: (element: Element) => void,
+  ): Promise<void> {
+    const bare = stream.account?.bare;
+    if (!bare || stream.session) return answer(failedElement("unexpected-request"));
+    const session = this.#sessions.get(previd);
+    const management = session?.bare === bare ? session.management : undefined;
+    if (session && management?.resumption) {
+      await this.#takeFromStream(session, management.resumption.windowMs);
+      if (!stream.writable) return;
+      if (session.hibernating) {
+        management.acknowledge(h);
+        this.#wake(session);
+        session.attach(stream);
+        answer(xml("resumed", { xmlns: SM_NS, previd, h: management.ledger.handled }));
+        management.sendAgain();
+        session.outlet.resumed();
+        return void this.router.runtime.emit(sessionResumed, session.name);
+      }
+      await session.end();
+    }
+    const ended = this.#ended.get(previd);
+    answer(failedElement("item-not-found", ended?.bare === bare ? ended.handled : undefined));
+  }
+
+  /** Forgets a session that has ended. */
+  forget(session: ClientSession): void {
+    const { management, bare } = session;
+    if (!management?.resumption) return;
+    this.#wake(session);
+    this.#sessions.delete(management.resumption.id);
+    this.#ended.set(management.resumption.id, { bare, handled: management.ledger.handled });
+  }
+
+  /** The count is final only when the old stream's last stanza has been dealt with. */
+  async #takeFromStream(session: ClientSession, windowMs: number): Promise<void> {
+    let old: ClientStream;
+    do {
+      old = session.stream;
+      if (old.writable) this.#suspend(session, windowMs);
+      old.letGo(new StreamError("conflict", "The session was resumed on a new connection"));
+      await old.caughtUp();
+    } while (old !== session.stream);
+  }
+
+  /** Returns `false` if the session was asleep already. */
+  #suspend(session: ClientSession, windowMs: number): boolean {
+    if (session.hibernating) return false;
+    const timer = new Timer();
+    const question = { ...session.name, since: Date.now(), windowMs };
+    const check = async (): Promise<void> => {
+      const { runtime } = this.router;
+      const answer = hasRunningAnswerer(this.router, hibernationEnd)
+        ? await runtime.call(hibernationEnd, question, session.host).catch(() => undefined)
+        : undefined;
+      if (this.#windows.get(session) !== timer) return;
+      const left = (answer?.until ?? 0) - Date.now();
+      if (left > 0) timer.set(Math.min(left, windowMs), check);
+      else await session.close(TIMED_OUT);
+    };
+    session.hibernating = true;
+    session.management?.disconnected();
+    this.#windows.set(session, timer);
+    timer.set(windowMs, check);
+    return true;
+  }
+
+  #wake(session: ClientSession): void {
+    session.hibernating = false;
+    this.#windows.get(session)?.clear();
+    this.#windows.delete(session);
+  }
+}
