@@ -6,7 +6,9 @@ import { feature as accounts } from "./accounts/feature.ts";
 import { feature as antiSpam } from "./anti-spam/feature.ts";
 import { feature as archive } from "./archive/feature.ts";
 import { feature as dnsbl } from "./dnsbl/feature.ts";
+import { feature as fast } from "./fast/feature.ts";
 import { feature as flags } from "./flags/feature.ts";
+import { feature as flashPolicy } from "./flash-policy/feature.ts";
 import { feature as groups } from "./groups/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
@@ -27,6 +29,8 @@ export const builtInFeatures: readonly Feature[] = [
   web,
   antiSpam,
   dnsbl,
+  fast,
   flags,
+  flashPolicy,
   groups,
 ];

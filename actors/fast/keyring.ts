@@ -4,6 +4,7 @@ import { randomId } from "../../xmpp/ids.ts";
 import { domainOf } from "../../xmpp/jid.ts";
 import { tokenProof } from "../../xmpp/sasl/hashed-token.ts";
 import { sameBytes } from "../../xmpp/sasl/hashes.ts";
+import { audited } from "../audit/messages.ts";
 import { put, remove } from "../contract/mod.ts";
 import {
   credentialStamp,
@@ -43,6 +44,8 @@ export class Keyring {
       ...others.filter((entry) => !kept.includes(entry)).map(({ key }) => remove(tokens, key)),
       put(tokens, [jid, client], { current: own?.value.current, next }),
     ]);
+    if (!own) this.#audit("token-grant-created", jid, ip);
+    if (kept.length < others.length) this.#audit("token-grant-revoked", jid, ip);
     return { token: { secret: next.secret, expires } };
   }
 
@@ -64,11 +67,16 @@ export class Keyring {
       const next = isValid || token === slots?.next ? undefined : slots?.next;
       const key: [string, string] = [jid, client];
       await store.commit([next ? put(tokens, key, { next }) : remove(tokens, key)]);
+      this.#audit(isValid ? "token-revoked" : "token-grant-revoked", jid, login.ip);
     }
     if (!isValid) return { refusal: "credentials-expired" };
     const { sasl2_fast_token_min_ttl: renewalAge } = this.context.options(domainOf(jid));
     const renew = !invalidate && Date.now() - token.issued >= renewalAge;
     return { jid, serverProof: tokenProof("Responder", token.secret, binding), renew };
+  }
+
+  #audit(type: string, user: string, ip: string): void {
+    void this.context.emit(audited, { type, source: "fast", user, ip });
   }
 
   async #stampOf(jid: string, ip: string): Promise<string | undefined> {

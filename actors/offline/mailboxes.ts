@@ -68,7 +68,7 @@ export class Mailboxes {
 
   /** The oldest messages but those in `skip`, in pages of what a connection should get at once. */
   async oldest(jid: string, skip: ReadonlySet<string>): Promise<Stored[][]> {
-    const range = { prefix: [jid] as const, limit: READ_MESSAGES + skip.size };
+    const range = { prefix: [jid] as [string], limit: READ_MESSAGES + skip.size };
     // In turn, so that a message that is still being stored is not missed.
     const entries = await this.#queue.run(jid, () => this.context.store.scan(waiting, range));
     const pages: Stored[][] = [];

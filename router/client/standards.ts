@@ -7,6 +7,8 @@ export const clientStandards: readonly Standard[] = [
   { id: "RFC 7622", title: "XMPP Address Format" },
   { id: "RFC 5802", title: "SCRAM-SHA-1" },
   { id: "RFC 7677", title: "SCRAM-SHA-256" },
+  { id: "XEP-0124", title: "BOSH" },
+  { id: "XEP-0206", title: "XMPP over BOSH" },
   { id: "XEP-0198", title: "Stream Management", note: "With resumption" },
   { id: "XEP-0352", title: "Client State Indication" },
   { id: "XEP-0386", title: "Bind 2", note: "No archive metadata; offline messages are still sent" },

@@ -6,11 +6,13 @@ import { UnavailableError } from "../../actors/contract/mod.ts";
 import { mountPath } from "../domains.ts";
 import type { Router } from "../router.ts";
 import type { Supervisor } from "../runtime/supervisor.ts";
+import type { BoshEndpoint } from "./bosh/endpoint.ts";
 import type { Certificates } from "./certificates.ts";
 import { relayToActor, sendProblem } from "./http-relay.ts";
 import { ConnectionCounter, isLoopback } from "./networks.ts";
 
 const WEBSOCKET_PATH = /^\/xmpp-websocket\/?$/;
+const BOSH_PATH = /^\/http-bind\/?$/;
 /** A response that streams must send something more often than this. */
 const SILENCE_TIMEOUT_MS = 60_000;
 
@@ -25,6 +27,7 @@ interface Route {
 export class HttpFront {
   readonly #connections = new ConnectionCounter();
   readonly #server = createServer();
+  #bosh?: Promise<BoshEndpoint>;
 
   constructor(private readonly router: Router, private readonly certificates: Certificates) {
     this.#server.on("request", (request, response) => void this.#serve(request, response));
@@ -58,6 +61,13 @@ export class HttpFront {
     if (!url) return sendProblem(response, 400, "The URL or the Host header is not valid");
     if (WEBSOCKET_PATH.test(url.pathname)) {
       return sendProblem(response, 426, 'Connect with WebSocket and the subprotocol "xmpp"');
+    }
+    if (BOSH_PATH.test(url.pathname)) {
+      this.#bosh ??= import("./bosh/endpoint.ts").then((bosh) =>
+        new bosh.BoshEndpoint(this.router)
+      );
+      const bosh = await this.#bosh;
+      return bosh.serve(request, response, peer).catch(this.router.pipeline.reportFault);
     }
     const route = this.#route(url.pathname);
     if (!route) return sendProblem(response, 404, "Nothing is served at this path");

@@ -7,6 +7,11 @@ import { CLOSE_GRACE_MS, flushSoon, type Transport, type TransportListener } fro
 /** Output is handed over early beyond this, so that a burst is not taken for a slow reader. */
 const GATHER_LIMIT = 65_536;
 
+/** Puts TLS on a socket, and may know which certificate that shows. */
+export interface TlsSource extends Pick<Certificates, "secure"> {
+  chainFor?(names: (string | undefined)[]): string;
+}
+
 /** An XML stream on TCP, with TLS from the start or after STARTTLS. */
 export class SocketTransport implements Transport {
   readonly framed = false;
@@ -22,7 +27,7 @@ export class SocketTransport implements Transport {
   #writesDone = 0;
   readonly #flushWaiters: { writes: number; resolve: (flushed: boolean) => void }[] = [];
 
-  constructor(socket: Socket, readonly peer: Peer, private readonly certificates: Certificates) {
+  constructor(socket: Socket, readonly peer: Peer, private readonly certificates: TlsSource) {
     this.#socket = socket;
     socket.setNoDelay(true);
     this.#watch(socket);
@@ -40,7 +45,7 @@ export class SocketTransport implements Transport {
   servedChain(): string | undefined {
     if (!this.secure) return undefined;
     const { servername } = this.#socket as TLSSocket;
-    return this.certificates.chainFor([servername || undefined, this.#tlsHost]);
+    return this.certificates.chainFor?.([servername || undefined, this.#tlsHost]);
   }
 
   /** Expects a TLS handshake now. Call it before `listen`. */

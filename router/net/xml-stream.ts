@@ -6,7 +6,7 @@ import { STREAM_NS, StreamError } from "../../xmpp/stream-error.ts";
 import { Timer } from "../timers.ts";
 import type { Transport } from "./transport.ts";
 
-const FRAMING_NS = "urn:ietf:params:xml:ns:xmpp-framing";
+export const FRAMING_NS = "urn:ietf:params:xml:ns:xmpp-framing";
 
 /** The attributes of a stream header. */
 export type Header = Element["attrs"];
