@@ -5,6 +5,7 @@ import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import type { Envelope } from "../contract/mod.ts";
 import { contactSeesOwner, rosterItems } from "../roster/messages.ts";
+import { CAPS_NODE, capsOf, infoQuery } from "./caps.ts";
 import type { InfoContext } from "./feature.ts";
 import { DISCO_INFO_NS, DISCO_ITEMS_NS } from "./namespaces.ts";
 import type { DiscoItem } from "./options.ts";
@@ -17,14 +18,15 @@ export async function discoInfo(context: InfoContext, envelope: Envelope): Promi
   if (!domain || !(isHost || await maySeeAccount(context, envelope))) {
     throw new StanzaError("service-unavailable");
   }
-  const { identities, features, forms } = domain.advertised[isHost ? "host" : "account"];
-  return xml(
-    "query",
-    { xmlns: DISCO_INFO_NS },
-    identities.map((identity) => xml("identity", { ...identity })),
-    features.map((feature) => xml("feature", { var: feature })),
-    forms,
-  );
+  return infoQuery(domain.advertised[isHost ? "host" : "account"]);
+}
+
+/** What a host's capabilities hash stands for. */
+export function capsInfo(context: InfoContext, { stanza, to }: Envelope): Element {
+  const node = child(stanza, "query", DISCO_INFO_NS)?.attrs.node;
+  const host = context.domain(domainOf(to));
+  if (!host || node !== `${CAPS_NODE}#${capsOf(host).attrs.ver}`) throw noSuchNode(node);
+  return infoQuery(host.advertised.host, node);
 }
 
 /** A host's services, or an account's available resources. */
@@ -61,5 +63,9 @@ async function maySeeAccount(context: InfoContext, { from, to }: Envelope): Prom
 
 function refuseNode({ stanza }: Envelope, ns: string): void {
   const node = child(stanza, "query", ns)?.attrs.node;
-  if (node) throw new StanzaError("item-not-found", { text: `There is no node "${node}"` });
+  if (node) throw noSuchNode(node);
+}
+
+function noSuchNode(node: string | undefined): StanzaError {
+  return new StanzaError("item-not-found", { text: `There is no node "${node}"` });
 }

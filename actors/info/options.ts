@@ -1,6 +1,7 @@
 /** The options of the info feature. */
 
 import { option, type OptionType, optionTypes as types } from "../contract/mod.ts";
+import { nameOption } from "./messages.ts";
 
 /** An entry of a disco#items answer. */
 export interface DiscoItem {
@@ -35,10 +36,7 @@ const contacts = types.table({
 
 /** The declarations. */
 export const options = {
-  name: option(types.string, {
-    default: "Tercet",
-    description: "The name that clients show for a host",
-  }),
+  name: nameOption,
   disco_items: option(types.list(discoItem), {
     default: [],
     description: 'More services to list on a host, as in `[["proxy.example.net", "File proxy"]]`',

@@ -1,0 +1,34 @@
+/** A host's own entity capabilities (XEP-0115 §6.3). */
+
+import { type Element, xml } from "../../xmpp/element.ts";
+import type { Advertisement, Domain } from "../contract/mod.ts";
+import { CAPS_NS, capsHash } from "../lib/caps.ts";
+import { DISCO_INFO_NS } from "./namespaces.ts";
+
+/** The URI that names this software. */
+export const CAPS_NODE = "urn:tercet:server";
+
+/** Every login needs it, and a reload makes new domains. */
+const known = new WeakMap<Domain, Element>();
+
+/** The `<c/>` of a host. */
+export function capsOf(host: Domain): Element {
+  let element = known.get(host);
+  if (!element) {
+    const ver = capsHash(infoQuery(host.advertised.host), "sha-1");
+    element = xml("c", { xmlns: CAPS_NS, hash: "sha-1", node: CAPS_NODE, ver });
+    known.set(host, element);
+  }
+  return element;
+}
+
+/** The answer to a disco#info query. */
+export function infoQuery(advertised: Required<Advertisement>, node?: string): Element {
+  return xml(
+    "query",
+    { xmlns: DISCO_INFO_NS, node },
+    advertised.identities.map((identity) => xml("identity", { ...identity })),
+    advertised.features.map((feature) => xml("feature", { var: feature })),
+    advertised.forms,
+  );
+}
