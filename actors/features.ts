@@ -13,6 +13,7 @@ import { feature as groups } from "./groups/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
+import { feature as pubsub } from "./pubsub/feature.ts";
 import { feature as rooms } from "./rooms/feature.ts";
 import { feature as roster } from "./roster/feature.ts";
 import { feature as web } from "./web/feature.ts";
@@ -33,4 +34,5 @@ export const builtInFeatures: readonly Feature[] = [
   flags,
   flashPolicy,
   groups,
+  pubsub,
 ];
