@@ -45,6 +45,6 @@ export async function accept(
   const occupant = requireVoice(room, envelope);
   const said = asSaidBy(room, occupant, envelope.stanza);
   const removes = isRetraction(said) ? await retractedBy(room, occupant, said) : [];
-  const stanza = await rewriter.rewrite(room, { id, stanza: said, private: false });
+  const stanza = await rewriter.rewrite(room, { id, stanza: said, sender: from, private: false });
   return { delivered: post(room, { id, time, stanza, sender: from, removes }), removes };
 }

@@ -52,12 +52,13 @@ export async function findMessage(room: Room, id: string): Promise<RoomLogItem |
 export function post(room: Room, message: Post): Promise<void> {
   const kept = keep(room, message);
   const earlier = room.deliveries;
-  const delivered = Promise.all([kept, earlier]).then(([{ stanza, removed }]) => {
-    room.send(stanza);
+  const delivered = Promise.all([kept, earlier]).then(async ([{ stanza, removed }]) => {
     const cause = message.sender === undefined ? "moderated" : "retracted";
+    // Whoever sees that a message is gone must not find its paste either.
     for (const id of removed) {
-      void room.context.emit(messageRemoved, { ...logNameOf(room), id, cause });
+      await room.context.emit(messageRemoved, { ...logNameOf(room), id, cause });
     }
+    room.send(stanza);
   });
   room.deliveries = delivered.catch(() => earlier);
   return delivered;

@@ -1,7 +1,12 @@
 /** What other features may ask of, and hear from, the chat rooms. */
 
 import type { Element } from "../../xmpp/element.ts";
-import { defineCall, defineTopic } from "../contract/mod.ts";
+import { defineCall, defineTopic, option, optionTypes as types } from "../contract/mod.ts";
+
+/** `http_muc_log_default_view`, for every feature that links to a room's log. */
+export const defaultViewOption = option(types.oneOf("latest"), {
+  description: "Links to a room's log lead to its last day, not to its calendar",
+});
 
 /** What may be told about a room. It holds no password and no real address. */
 export interface RoomFacts {
@@ -59,6 +64,8 @@ export interface AcceptedMessage {
   /** Its stanza id in the room, which {@link messageRemoved} names. A retry has the same one. */
   readonly id: string;
   readonly stanza: Element;
+  /** The author's real JID. */
+  readonly sender: string;
   /** It goes to one occupant, not to the room. */
   readonly private: boolean;
 }
@@ -83,7 +90,10 @@ export const rewriteThresholds = defineCall<{ service: string }, RewriteThreshol
   "rooms.rewrite-thresholds",
 );
 
-/** A moderator or its author took a message back. `id` is its stanza id in the room. */
+/**
+ * A moderator or its author took a message back. `id` is its stanza id in the room. The room's
+ * messages wait for all listeners, so those must not wait for a call to the rooms.
+ */
 export const messageRemoved = defineTopic<{
   room: string;
   logId: string;

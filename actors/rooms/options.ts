@@ -7,6 +7,7 @@ import {
   optionTypes as types,
   type OptionValues,
 } from "../contract/mod.ts";
+import { defaultViewOption } from "./messages.ts";
 
 function flag(fallback: boolean, description: string): Option<boolean> {
   return option(types.boolean, { default: fallback, description });
@@ -90,9 +91,7 @@ const logOptions = {
     false,
     "The logs of hidden, open rooms are on the web unless their owners say otherwise",
   ),
-  http_muc_log_default_view: option(types.oneOf("latest"), {
-    description: "Links to a room's log lead to its last day, not to its calendar",
-  }),
+  http_muc_log_default_view: defaultViewOption,
 };
 
 const limitOptions = {

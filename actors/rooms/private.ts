@@ -52,7 +52,8 @@ export async function sendPrivately(
   if (!room.trusts(envelope.from)) room.flood.chargeUser(envelope);
   const marker = xml("x", { xmlns: MUC_USER_NS });
   const said = withChildren(asSaidBy(room, sender, envelope.stanza), marker);
-  const stanza = await rewriter.rewrite(room, { id: envelope.id, stanza: said, private: true });
+  const { id, from } = envelope;
+  const stanza = await rewriter.rewrite(room, { id, stanza: said, sender: from, private: true });
   room.privateMessages.set(privateKey(sender.nick, nick, stanza), true);
   for (const to of addressesOf([recipient])) room.context.send(withAttrs(stanza, { to }));
 }
