@@ -5,6 +5,8 @@ import { feature as storage } from "../storage/feature.ts";
 import { feature as accounts } from "./accounts/feature.ts";
 import { feature as antiSpam } from "./anti-spam/feature.ts";
 import { feature as archive } from "./archive/feature.ts";
+import { feature as blocking } from "./blocking/feature.ts";
+import { feature as carbons } from "./carbons/feature.ts";
 import { feature as dnsbl } from "./dnsbl/feature.ts";
 import { feature as fast } from "./fast/feature.ts";
 import { feature as flags } from "./flags/feature.ts";
@@ -12,8 +14,11 @@ import { feature as flashPolicy } from "./flash-policy/feature.ts";
 import { feature as groups } from "./groups/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
+import { feature as pastebin } from "./pastebin/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
 import { feature as pubsub } from "./pubsub/feature.ts";
+import { feature as push } from "./push/feature.ts";
+import { feature as reminders } from "./reminders/feature.ts";
 import { feature as rooms } from "./rooms/feature.ts";
 import { feature as roster } from "./roster/feature.ts";
 import { feature as web } from "./web/feature.ts";
@@ -29,10 +34,15 @@ export const builtInFeatures: readonly Feature[] = [
   archive,
   web,
   antiSpam,
+  blocking,
+  carbons,
   dnsbl,
   fast,
   flags,
   flashPolicy,
   groups,
+  pastebin,
   pubsub,
+  push,
+  reminders,
 ];

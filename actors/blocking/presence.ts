@@ -1,0 +1,110 @@
+/** What blocking and unblocking do to presence, in both directions. */
+
+import { type Element, xml } from "../../xmpp/element.ts";
+import { bareOf, domainOf } from "../../xmpp/jid.ts";
+import type { Session } from "../contract/mod.ts";
+import { directedPresenceOf, sendPresence } from "../presence/messages.ts";
+import {
+  cancelSubscription,
+  contactSeesOwner,
+  ownerSeesContact,
+  pendingRequests,
+  type RosterItem,
+  rosterItems,
+} from "../roster/messages.ts";
+import type { BlockingContext } from "./feature.ts";
+import { blocks, type ListChange } from "./lists.ts";
+
+/** Subscriptions stay as they are, so that nobody can tell a block from a logout. */
+export class PresenceEffects {
+  readonly #discarding = new Set<string>();
+
+  constructor(private readonly context: BlockingContext) {}
+
+  /** Whether a contact's request is being dropped, which the contact must not hear of. */
+  isDiscardingRequest(owner: string, contact: string): boolean {
+    return this.#discarding.has(`${owner} ${contact}`);
+  }
+
+  async follow({ owner, before, after }: ListChange): Promise<void> {
+    if (before === after) return;
+    const isCut = (jid: string) => blocks(owner, after, jid) && !blocks(owner, before, jid);
+    const isRestored = (jid: string) => blocks(owner, before, jid) && !blocks(owner, after, jid);
+    const roster = await this.context.store.scan(rosterItems, { prefix: [owner] });
+    const told = new Set<string>();
+    for (const { key: [, contact], value: item } of roster) {
+      if (isRestored(contact)) await this.#restore(owner, contact, item);
+      if (!isCut(contact)) continue;
+      this.#cut(owner, contact, item);
+      if (contactSeesOwner(item)) told.add(contact);
+    }
+    if (after.size < before.size) return;
+    await this.#endDirected(owner, isCut, told);
+    await this.#discardRequests(owner, isCut);
+  }
+
+  #cut(owner: string, contact: string, item: RosterItem): void {
+    const { context } = this;
+    const own = this.#available(owner);
+    if (contactSeesOwner(item)) {
+      for (const { jid } of own) context.send(unavailable(jid, contact));
+    }
+    if (!ownerSeesContact(item)) return;
+    // The contact's logout will not get through, so it would stay online on the owner's screens.
+    const isLocal = context.domain(domainOf(contact))?.kind === "host";
+    const gone = isLocal ? this.#available(contact).map(({ jid }) => jid) : [contact];
+    for (const { jid } of own) context.write(jid, gone.map((from) => unavailable(from, jid)));
+  }
+
+  async #restore(owner: string, contact: string, item: RosterItem): Promise<void> {
+    const { context } = this;
+    const host = domainOf(owner);
+    if (this.#available(owner).length === 0) return;
+    if (contactSeesOwner(item)) {
+      await context.call(sendPresence, { owner, contact, presence: "current" }, host);
+    }
+    if (ownerSeesContact(item)) {
+      context.send(xml("presence", { type: "probe", from: owner, to: contact }));
+    }
+  }
+
+  /** This also takes the owner out of a blocked room, which no later stanza could. */
+  async #endDirected(
+    owner: string,
+    isCut: (jid: string) => boolean,
+    told: ReadonlySet<string>,
+  ): Promise<void> {
+    const { context } = this;
+    const host = domainOf(owner);
+    if (context.sessions.of(owner).length === 0 || !context.canCall(directedPresenceOf, host)) {
+      return;
+    }
+    for (const { from, to } of await context.call(directedPresenceOf, { owner }, host)) {
+      const wasTold = told.has(bareOf(to)) && context.sessions.get(from)?.presence;
+      if (isCut(to) && !wasTold) context.send(unavailable(from, to));
+    }
+  }
+
+  /** A stored request would otherwise be shown again at every login. */
+  async #discardRequests(owner: string, isCut: (jid: string) => boolean): Promise<void> {
+    const { context } = this;
+    const requests = await context.store.scan(pendingRequests, { prefix: [owner] });
+    for (const contact of requests.map(({ key }) => key[1]).filter(isCut)) {
+      const pair = `${owner} ${contact}`;
+      this.#discarding.add(pair);
+      try {
+        await context.call(cancelSubscription, { owner, contact }, domainOf(owner));
+      } finally {
+        this.#discarding.delete(pair);
+      }
+    }
+  }
+
+  #available(account: string): Session[] {
+    return this.context.sessions.of(account).filter(({ presence }) => presence);
+  }
+}
+
+function unavailable(from: string, to: string): Element {
+  return xml("presence", { type: "unavailable", from, to });
+}

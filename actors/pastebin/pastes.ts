@@ -1,0 +1,140 @@
+/** Keeps pastes, within the quotas and until they expire. */
+
+import { type Change, put, remove } from "../contract/mod.ts";
+import { Alarm } from "../lib/alarm.ts";
+import { KeyedQueue } from "../lib/keyed-queue.ts";
+import type { PastebinContext } from "./feature.ts";
+import type { PastebinOptions } from "./options.ts";
+import { byAuthor, byExpiry, byMessage, facts, type PasteFacts, texts } from "./tables.ts";
+
+const HOUR_MS = 3_600_000;
+const EXPIRY_BATCH = 100;
+/** What the smallest paste counts for, so that the quotas bound the number of pastes too. */
+const MIN_BYTES = 4096;
+
+const encoder = new TextEncoder();
+
+/** Where a paste comes from. */
+export type Source = Pick<PasteFacts, "author" | "place" | "message">;
+
+/** A paste as its readers get it. */
+export interface Paste extends Pick<PasteFacts, "time" | "expires"> {
+  readonly text: string;
+}
+
+/** The only writer of the pastebin's tables. */
+export class Pastes {
+  /** By author. */
+  readonly #turns = new KeyedQueue();
+  readonly #alarm: Alarm;
+  #totalBytes = 0;
+
+  constructor(private readonly context: PastebinContext) {
+    this.#alarm = new Alarm(() => this.#expire(), context.log);
+  }
+
+  async open(): Promise<void> {
+    for await (const { value } of this.context.store.iterate(byAuthor)) this.#totalBytes += value;
+    if (this.context.settings.server.serving) this.#alarm.set(Date.now());
+  }
+
+  /** Resolves with the id once the paste is on disk, or with nothing if there is no room for it. */
+  add(source: Source, text: string, options: PastebinOptions): Promise<string | undefined> {
+    const { store, log } = this.context;
+    const { author, place, message } = source;
+    return this.#turns.run(author, async () => {
+      const known = await store.get(byMessage, [place, message]);
+      if (known !== undefined) return known;
+      const bytes = Math.max(MIN_BYTES, encoder.encode(text).length);
+      const quota = await this.#exceededQuota(author, bytes, options);
+      if (quota) return void log.info("No room for a paste", { author, quota });
+
+      const id = crypto.randomUUID();
+      const time = Date.now();
+      const hours = options.pastebin_expire_after;
+      const expires = hours > 0 ? time + Math.ceil(hours * HOUR_MS) : undefined;
+      this.#totalBytes += bytes;
+      try {
+        await store.commit([
+          put(texts, [id], text),
+          put(facts, [id], { ...source, time, expires, bytes }),
+          put(byAuthor, [author, id], bytes),
+          put(byMessage, [place, message], id),
+          ...expires === undefined ? [] : [put(byExpiry, [expires, id], true)],
+        ]);
+      } catch (error) {
+        this.#totalBytes -= bytes;
+        throw error;
+      }
+      if (expires !== undefined) this.#alarm.set(expires);
+      return id;
+    });
+  }
+
+  async get(id: string): Promise<Paste | undefined> {
+    const { store } = this.context;
+    const [known, text] = await Promise.all([store.get(facts, [id]), store.get(texts, [id])]);
+    if (!known || text === undefined || (known.expires ?? Infinity) <= Date.now()) return undefined;
+    return { text, time: known.time, expires: known.expires };
+  }
+
+  /** Resolves with whether there was such a paste. */
+  async delete(id: string): Promise<boolean> {
+    const { store } = this.context;
+    const known = await store.get(facts, [id]);
+    return known !== undefined && await this.#turns.run(known.author, async () => {
+      if (!await store.get(facts, [id])) return false;
+      await store.commit(removal(id, known));
+      this.#totalBytes -= known.bytes;
+      return true;
+    });
+  }
+
+  async deleteOfMessage(place: string, message: string): Promise<void> {
+    const id = await this.context.store.get(byMessage, [place, message]);
+    if (id !== undefined) await this.delete(id);
+  }
+
+  /** Deletes what an account wrote, and what was written to it. */
+  async deleteOfAccount(jid: string): Promise<void> {
+    const { store } = this.context;
+    const written = await this.#turns.run(jid, () => store.scan(byAuthor, { prefix: [jid] }));
+    const received = await store.scan(byMessage, { prefix: [jid] });
+    const ids = [...written.map(({ key }) => key[1]), ...received.map(({ value }) => value)];
+    for (const id of ids) await this.delete(id);
+  }
+
+  stop(): Promise<void> {
+    return this.#alarm.stop();
+  }
+
+  async #exceededQuota(
+    author: string,
+    bytes: number,
+    options: PastebinOptions,
+  ): Promise<keyof PastebinOptions | undefined> {
+    const own = await this.context.store.scan(byAuthor, { prefix: [author] });
+    const ownBytes = own.reduce((sum, { value }) => sum + value, bytes);
+    if (ownBytes > options.pastebin_user_quota) return "pastebin_user_quota";
+    if (this.#totalBytes + bytes > options.pastebin_global_quota) return "pastebin_global_quota";
+    return undefined;
+  }
+
+  async #expire(): Promise<number | undefined> {
+    const soonest = await this.context.store.scan(byExpiry, { limit: EXPIRY_BATCH });
+    const now = Date.now();
+    const expired = soonest.filter(({ key: [expires] }) => expires <= now);
+    await Promise.all(expired.map(({ key: [, id] }) => this.delete(id)));
+    return expired.length > 0 ? now : soonest[0]?.key[0];
+  }
+}
+
+function removal(id: string, { author, place, message, expires }: PasteFacts): Change[] {
+  return [
+    remove(texts, [id]),
+    remove(facts, [id]),
+    remove(byAuthor, [author, id]),
+    remove(byMessage, [place, message]),
+    ...expires === undefined ? [] : [remove(byExpiry, [expires, id])],
+  ];
+}
