@@ -1,1 +1,9 @@
+// One test module, so that all the dialogues share one server.
 import "./country.ts";
+import "./events.ts";
+import "./logins.ts";
+import "./reading.ts";
+import "../adhoc/adhoc.ts";
+import "../calls/calls.ts";
+import "../proxy/proxy.ts";
+import "../upload/upload.ts";
