@@ -12,6 +12,7 @@ import { feature as calls } from "./calls/feature.ts";
 import { feature as carbons } from "./carbons/feature.ts";
 import { feature as dnsbl } from "./dnsbl/feature.ts";
 import { feature as fast } from "./fast/feature.ts";
+import { feature as firewall } from "./firewall/feature.ts";
 import { feature as flags } from "./flags/feature.ts";
 import { feature as flashPolicy } from "./flash-policy/feature.ts";
 import { feature as groups } from "./groups/feature.ts";
@@ -48,6 +49,7 @@ export const builtInFeatures: readonly Feature[] = [
   carbons,
   dnsbl,
   fast,
+  firewall,
   flags,
   flashPolicy,
   groups,

@@ -1,1 +1,6 @@
 import "./patterns.ts";
+import "./scripts.ts";
+import "./conditions.ts";
+import "./http-lists.ts";
+import "./chains.ts";
+import "./operation.ts";

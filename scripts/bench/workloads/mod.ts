@@ -9,3 +9,4 @@ export { manyClients } from "./many-clients.ts";
 export { noClients } from "./no-clients.ts";
 export { room } from "./room.ts";
 export { start } from "./start.ts";
+export { firewall } from "./firewall.ts";

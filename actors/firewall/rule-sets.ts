@@ -1,0 +1,82 @@
+/** Which scripts make up the live and the shadow rules of each domain. */
+
+import { basename } from "node:path";
+import type { Domain, Settings } from "../contract/mod.ts";
+import { countryFiles } from "../lib/country-options.ts";
+import { openCountries } from "../lib/country.ts";
+import type { KeptState } from "./kept-state.ts";
+import { RuleSet } from "./language/compile.ts";
+import type { CountryOf, Rule } from "./language/model.ts";
+import type { Environment, ListSources } from "./language/scope.ts";
+import { BUILT_IN_CHAINS } from "./language/syntax.ts";
+import type { FirewallOptions } from "./options.ts";
+import type { ScriptSource } from "./script-source.ts";
+
+export interface DomainRules {
+  readonly live: RuleSet;
+  readonly shadow?: RuleSet;
+}
+
+/** Its rules would refuse every message to a room. */
+const ONLY_FOR_HOSTS = "spam-blocking.pfw";
+
+/** The rules of every domain that has the firewall on. Throws an `OperatorError` for a mistake. */
+export async function compileDomains(
+  settings: Settings<FirewallOptions>,
+  sources: ListSources,
+  state: KeptState,
+  warn: (message: string) => void,
+): Promise<Map<string, DomainRules>> {
+  const countryOf = await openCountryFiles(settings.options);
+  const compiled = new Map<string, DomainRules>();
+  for (const domain of settings.domains.filter(({ features }) => features.includes("firewall"))) {
+    const options = settings.optionsByDomain[domain.name];
+    const environment = { options, sources, countryOf, warn };
+    const live = new RuleSet(domain.name, { ...environment, keep: state.under("live") });
+    addAll(live, domain, options.firewall_scripts, false);
+    const shadow = options.firewall_shadow_scripts.length > 0
+      ? compileShadow(domain, { ...environment, keep: state.under("shadow") })
+      : undefined;
+    compiled.set(domain.name, { live, shadow });
+  }
+  return compiled;
+}
+
+/** `undefined` if no database is configured. */
+export async function openCountryFiles(options: FirewallOptions): Promise<CountryOf | undefined> {
+  const files = countryFiles(options);
+  return files.length > 0 ? await openCountries(...files) : undefined;
+}
+
+function addAll(
+  rules: RuleSet,
+  domain: Domain,
+  scripts: readonly ScriptSource[],
+  shadow: boolean,
+): void {
+  for (const script of new Map(scripts.map((script) => [script.path, script])).values()) {
+    if (domain.kind === "host" || basename(script.path) !== ONLY_FOR_HOSTS) {
+      rules.add(script, shadow);
+    }
+  }
+}
+
+/**
+ * Shadow scripts may use the names that live ones define, and fill the chains that those jump to.
+ * So they run with a copy of the live rules, ahead of which they come in every chain.
+ */
+function compileShadow(domain: Domain, environment: Environment): RuleSet {
+  const { firewall_scripts, firewall_shadow_scripts } = environment.options;
+  const shadow = new RuleSet(domain.name, environment);
+  addAll(shadow, domain, firewall_scripts, false);
+  addAll(shadow, domain, firewall_shadow_scripts, true);
+  const isShadow = (section: readonly Rule[]): boolean => section[0].shadow;
+  const isEntered = (name: string): boolean => BUILT_IN_CHAINS.some((known) => known === name);
+  const needsJumps = shadow.rules.some((rule) => rule.shadow && !isEntered(rule.chain));
+  for (const name of new Set(shadow.rules.map((rule) => rule.chain))) {
+    const chain = shadow.chain(name);
+    const live = needsJumps || !isEntered(name) ? chain.filter((rules) => !isShadow(rules)) : [];
+    chain.splice(0, chain.length, ...chain.filter(isShadow), ...live);
+  }
+  return shadow;
+}

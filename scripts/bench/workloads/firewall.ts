@@ -1,0 +1,49 @@
+import { runCommand, TERCET } from "../../../tests/support/command.ts";
+import type { Peer } from "../../peers/mod.ts";
+import { measureLoad } from "../measure.ts";
+import { PairChat } from "../pair-chat.ts";
+import { cost, type Workload } from "../workload.ts";
+
+/** The stock rules that fetch nothing from the Internet. */
+const SCRIPTS = ["module:scripts/spam-blocking.pfw", "module:scripts/spam-strip-xhtml.pfw"];
+
+async function tercet(server: Peer, ...argv: string[]): Promise<string> {
+  const config = ["--config", server.path("tercet.toml")];
+  const { code, stdout, stderr } = await runCommand([...TERCET, ...argv, ...config]);
+  if (code !== 0) throw new Error(`Cannot run "${argv.join(" ")}": ${stderr}`);
+  return stdout;
+}
+
+export const firewall: Workload = {
+  name: "firewall",
+  summary: "The chat workload with the stock anti-spam rules, against the same without",
+  servers: ["tercet"],
+  async run(round) {
+    const { server } = round;
+    const plainConfig = Deno.readTextFileSync(server.path("tercet.toml"));
+    const load = new PairChat(await round.crowd.gather(round.scaled(200)), { archived: false });
+
+    async function reloadWith(scripts: string[]): Promise<void> {
+      const option = `firewall_scripts = ${JSON.stringify(scripts)}\n`;
+      Deno.writeTextFileSync(server.path("tercet.toml"), option + plainConfig);
+      await tercet(server, "reload");
+    }
+
+    // Plain chat is measured on both sides, so that neither warming up nor drift favours one.
+    const before = await measureLoad(round, load);
+    await reloadWith(SCRIPTS);
+    const deliveredBefore = load.delivered;
+    const filtered = await measureLoad(round, load);
+    const [{ hits }] = JSON.parse(await tercet(server, "firewall", "stats", "--json"));
+    if (hits < load.delivered - deliveredBefore) throw new Error("Some messages met no rule");
+    await reloadWith([]);
+    const after = await measureLoad(round, load);
+
+    const share = 100 * filtered.perSecond / ((before.perSecond + after.perSecond) / 2);
+    return [
+      cost("CPU per delivery, no rules", "µs", (before.cpuPerDelivery + after.cpuPerDelivery) / 2),
+      cost("CPU per delivery, stock rules", "µs", filtered.cpuPerDelivery),
+      { metric: "Throughput kept", unit: "%", value: share, better: "higher" },
+    ];
+  },
+};
