@@ -5,6 +5,7 @@ import { Decoys } from "./decoys.ts";
 import { Eraser } from "./eraser.ts";
 import type { feature } from "./feature.ts";
 import { InBand } from "./in-band.ts";
+import { Invitees } from "./invitees.ts";
 import { Logins } from "./login.ts";
 import { accounts } from "./messages.ts";
 import { Registry } from "./registry.ts";
@@ -14,7 +15,8 @@ serve<typeof feature>(async (context) => {
   const registry = new Registry(context, census);
   const logins = new Logins(context, registry, census, await Decoys.load(context.store));
   const eraser = new Eraser(context);
-  const inBand = new InBand(context, registry, eraser);
+  const invitees = new Invitees(context);
+  const inBand = new InBand(context, registry, eraser, invitees);
   await eraser.resume();
 
   return {
@@ -40,6 +42,7 @@ serve<typeof feature>(async (context) => {
       disableAccount: (request) => registry.disable(request, request.reason),
       enableAccount: (request) => registry.enable(request),
     },
+    listens: { invitationPresented: ({ connection, id }) => invitees.add(connection, id) },
     commands: userCommands(context, registry, eraser),
   };
 });

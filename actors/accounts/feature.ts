@@ -8,6 +8,7 @@ import {
   scramHashes,
 } from "../contract/mod.ts";
 import { credentialStamp } from "../contract/stream-messages.ts";
+import { invitationPresented, invitations, reservedNames } from "../invites/messages.ts";
 import {
   accounts,
   changePassword,
@@ -15,6 +16,7 @@ import {
   deleteAccount,
   disableAccount,
   enableAccount,
+  spentInvitations,
 } from "./messages.ts";
 import { INTERNAL_PROVIDERS, options } from "./options.ts";
 import { removals, secrets, shapeCounts } from "./tables.ts";
@@ -44,7 +46,9 @@ export const feature = defineFeature({
   configured: (values) => INTERNAL_PROVIDERS.includes(values.authentication),
   // Removals that a crash cut short go on without waiting for a login.
   eager: true,
-  tables: [accounts, removals, shapeCounts, secrets],
+  tables: [accounts, removals, shapeCounts, secrets, spentInvitations],
+  reads: [invitations, reservedNames],
+  listens: { invitationPresented },
   hooks: {
     register: { ...registerQuery, to: ["login"] },
     manage: { ...registerQuery, to: ["self", "host"] },

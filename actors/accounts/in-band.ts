@@ -7,6 +7,7 @@ import { StanzaError } from "../../xmpp/stanza.ts";
 import type { Envelope, Handling } from "../contract/mod.ts";
 import type { Eraser } from "./eraser.ts";
 import { type AccountsContext, REGISTER_NS } from "./feature.ts";
+import type { Invitees } from "./invitees.ts";
 import { RegistrationLimits } from "./limits.ts";
 import type { Registry } from "./registry.ts";
 
@@ -20,12 +21,14 @@ export class InBand {
     private readonly context: AccountsContext,
     private readonly registry: Registry,
     private readonly eraser: Eraser,
+    private readonly invitees: Invitees,
   ) {}
 
   /** Serves a client that has not logged in. */
   async register({ stanza, origin }: Envelope): Promise<Element | void> {
     const { host, ip, unlimited } = origin;
-    if (!this.context.options(host).allow_registration) {
+    const invitation = await this.invitees.invitationOf(origin.id);
+    if (!invitation && !this.context.options(host).allow_registration) {
       throw new StanzaError("service-unavailable", { text: `Registration is closed on ${host}` });
     }
     if (stanza.attrs.type === "get") return registrationForm(host);
@@ -45,7 +48,18 @@ export class InBand {
       throw new StanzaError("not-acceptable", { text });
     }
     const account = { jid: `${local}@${host}`, password, source: SOURCE, ip, unlimited };
-    await this.registry.create(account, () => limits.admit(origin));
+    const admit = (): void => limits.admit(origin);
+    if (!invitation) return void await this.registry.create(account, { admit });
+    if ((invitation.jid ?? account.jid) !== account.jid) {
+      throw new StanzaError("not-acceptable", { text: `This invitation is for ${invitation.jid}` });
+    }
+    // A user's invitations count against the limits, or invitees could invite without end.
+    const { inviter } = invitation;
+    const isTrusted = !inviter || this.context.domain(host)?.admins.includes(inviter);
+    await this.invitees.spend(
+      invitation,
+      () => this.registry.create(account, { admit: isTrusted ? undefined : admit, invitation }),
+    );
   }
 
   /** Serves a client that has. */

@@ -1,7 +1,13 @@
 /** What other features may ask of, and learn from, the server's own accounts. */
 
 import type { ScramCredentials, ScramHash } from "../../xmpp/sasl/scram.ts";
-import { defineCall, defineTable, defineTopic } from "../contract/mod.ts";
+import { defineCall, defineTable, defineTopic, option, optionTypes } from "../contract/mod.ts";
+
+/** The option `allow_registration`, for features that declare it too. */
+export const allowRegistration = option(optionTypes.boolean, {
+  default: false,
+  description: "Let anyone create an account from a client",
+});
 
 /** The salted hashes of one password. An imported account may have just one variant. */
 export type PasswordHashes = Readonly<Partial<Record<ScramHash, ScramCredentials>>>;
@@ -23,6 +29,12 @@ export interface Account {
 /** Accounts by bare JID. A record goes as soon as the removal of its account starts. */
 export const accounts = defineTable<[jid: string], Account>("accounts", "accounts");
 
+/**
+ * When each invitation was used, by its id. The record is committed together with the new account,
+ * so no invitation makes two, and none is lost without making one.
+ */
+export const spentInvitations = defineTable<[id: string], number>("accounts", "spent-invitations");
+
 /** Which account changes, and on whose request. */
 export interface AccountChange {
   /** The bare JID. */
@@ -31,6 +43,8 @@ export interface AccountChange {
   readonly source: string;
   /** The address of the user who asked, if it came over the network. */
   readonly ip?: string;
+  /** For a new account: the public id of the invitation that it used. */
+  readonly invite?: string;
 }
 
 /** What an account is made from: a password or, in an import, its hashes. */

@@ -2,6 +2,8 @@
 
 import { parseNetwork } from "../../xmpp/ip.ts";
 import { option, optionTypes as types, type OptionValues } from "../contract/mod.ts";
+import { authentication } from "../lib/authentication.ts";
+import { allowRegistration } from "./messages.ts";
 
 /** The values of `authentication` that mean this feature. Both store only salted hashes. */
 export const INTERNAL_PROVIDERS: readonly string[] = ["internal_hashed", "internal_plain"];
@@ -13,18 +15,12 @@ const networks = types.list<string>({
 
 /** The declarations. */
 export const options = {
-  authentication: option(types.oneOf(...INTERNAL_PROVIDERS), {
-    default: "internal_hashed",
-    description: "Where accounts are kept; both internal values store only salted hashes",
-  }),
+  authentication,
   default_iteration_count: option(types.integer(4096, 1_000_000), {
     default: 10_000,
     description: "PBKDF2 rounds for passwords that are set from now on",
   }),
-  allow_registration: option(types.boolean, {
-    default: false,
-    description: "Let anyone create an account from a client",
-  }),
+  allow_registration: allowRegistration,
   registration_throttle_max: option(types.integer(1), {
     default: 5,
     description: "Registrations from one address in `registration_throttle_period`",

@@ -3,6 +3,7 @@
 import { domainOf, parseJid } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import { type Change, put, remove, type Topic } from "../contract/mod.ts";
+import { type Invitation, reservedNames } from "../invites/messages.ts";
 import { KeyedQueue } from "../lib/keyed-queue.ts";
 import type { Census } from "./census.ts";
 import type { AccountsContext } from "./feature.ts";
@@ -16,9 +17,21 @@ import {
   type NewAccount,
   passwordChanged,
   type PasswordHashes,
+  spentInvitations,
 } from "./messages.ts";
 import { HASHES, hashPassword, importHashes } from "./passwords.ts";
 import { removals } from "./tables.ts";
+
+/** What goes with a registration from a client. */
+export interface Admission {
+  /**
+   * May refuse the account. It runs only for one that would otherwise be made, so that a mistake
+   * uses up no registration limit.
+   */
+  readonly admit?: () => void;
+  /** It is spent in the commit that makes the account. */
+  readonly invitation?: Invitation;
+}
 
 /** The only writer of the accounts table. */
 export class Registry {
@@ -40,20 +53,17 @@ export class Registry {
     return new StanzaError("not-acceptable", { text });
   }
 
-  /**
-   * Creates an account and returns its JID. `admit` may refuse it; it runs only for an account
-   * that would otherwise be made, so that a mistake uses up no registration limit.
-   */
-  async create(request: NewAccount, admit?: () => void): Promise<string> {
-    const change = normalize(request);
+  /** Creates an account and returns its JID. */
+  async create(request: NewAccount, { admit, invitation }: Admission = {}): Promise<string> {
+    const change = { ...normalize(request), ...invitation && { invite: invitation.id } };
     const { jid } = change;
     if (!this.servesHost(domainOf(jid))) throw this.unknownHost(domainOf(jid));
-    const isReserved = request.ip !== undefined && !request.unlimited && this.#isAdmin(jid);
     await this.#queue.run(jid, async () => {
       if (await this.context.store.get(removals, [jid])) {
         const text = `The account "${jid}" is still being removed; try again later`;
         throw new StanzaError("conflict", { text });
       }
+      const isReserved = await this.#isReserved({ ...request, jid }, invitation);
       if (isReserved || await this.context.store.get(accounts, [jid])) {
         throw new StanzaError("conflict", { text: `The name "${jid}" is taken` });
       }
@@ -62,7 +72,8 @@ export class Registry {
         : importHashes(request.hashes);
       admit?.();
       const created = request.created ?? Date.now();
-      await this.#write(jid, undefined, { hashes, created, disabled: request.disabled });
+      const spent = invitation ? [put(spentInvitations, [invitation.id], Date.now())] : [];
+      await this.#write(jid, undefined, { hashes, created, disabled: request.disabled }, spent);
     });
     await this.#announce("Account created", accountRegistered, change);
     return jid;
@@ -158,6 +169,16 @@ export class Registry {
   #hash(jid: string, password: string, kept?: PasswordHashes): Promise<PasswordHashes> {
     const iterations = this.context.options(domainOf(jid)).default_iteration_count;
     return hashPassword(password, iterations, kept);
+  }
+
+  /** Whether a name is kept from someone who asks over the network. */
+  async #isReserved({ jid, ip, unlimited }: NewAccount, invitation?: Invitation): Promise<boolean> {
+    if (ip === undefined) return false;
+    const isNamed = invitation?.jid === jid;
+    const isOperatorsChoice = isNamed && invitation.inviter === undefined;
+    if (this.#isAdmin(jid) && !unlimited && !isOperatorsChoice) return true;
+    const reservation = isNamed ? undefined : await this.context.store.get(reservedNames, [jid]);
+    return reservation !== undefined && reservation.expires > Date.now();
   }
 
   /** An account on one host may be the admin of another host, or of just a service. */

@@ -63,7 +63,7 @@ function rolesOf(
   const roles = new Map(Object.entries(settings.optionsByDomain[domain.name].user_roles));
   for (const role of roles.values()) checkRole(role, known, "use user_roles");
   for (const admin of domain.admins) {
-    const isEverywhere = settings.domains.every(({ admins }) => admins.includes(admin));
+    const isEverywhere = settings.server.admins.includes(admin);
     roles.set(admin, isEverywhere ? "prosody:operator" : "prosody:admin");
   }
   return roles;
