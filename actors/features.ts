@@ -18,6 +18,7 @@ import { feature as flashPolicy } from "./flash-policy/feature.ts";
 import { feature as groups } from "./groups/feature.ts";
 import { feature as hostMeta } from "./host-meta/feature.ts";
 import { feature as info } from "./info/feature.ts";
+import { feature as invites } from "./invites/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as pastebin } from "./pastebin/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
@@ -54,6 +55,7 @@ export const builtInFeatures: readonly Feature[] = [
   flashPolicy,
   groups,
   hostMeta,
+  invites,
   pastebin,
   proxy,
   pubsub,

@@ -10,3 +10,4 @@ export { noClients } from "./no-clients.ts";
 export { room } from "./room.ts";
 export { start } from "./start.ts";
 export { firewall } from "./firewall.ts";
+export { blockList } from "./block-list.ts";
