@@ -6,7 +6,8 @@ import { answerQuery } from "./queries.ts";
 import { removeAccount, sendCancellations } from "./removal.ts";
 import { replayRequests } from "./requests.ts";
 import { Rosters } from "./rosters.ts";
-import { receiveSubscription, revoke, sendSubscription } from "./subscriptions.ts";
+import { receiveSubscription, sendFor, sendSubscription } from "./subscriptions.ts";
+import { exportOf, importInto } from "./transfer.ts";
 
 serve<typeof feature>((context) => {
   const audience = new Audience(context);
@@ -25,7 +26,12 @@ serve<typeof feature>((context) => {
       inboundSubscription: (envelope) => receiveSubscription(parts, envelope),
     },
     answers: {
-      cancelSubscription: ({ owner, contact }) => revoke(parts, owner, contact),
+      cancelSubscription: ({ owner, contact }) => sendFor(parts, owner, contact, "unsubscribed"),
+      async sendSubscriptionFor({ owner, contact, type }): Promise<void> {
+        await sendFor(parts, owner, contact, type);
+      },
+      importRoster: ({ owner, ...data }) => importInto(parts, owner, data),
+      exportRoster: ({ owner }) => exportOf(parts, owner),
     },
     listens: {
       accountRemoved: ({ jid }) => removeAccount(parts, jid),

@@ -1,7 +1,14 @@
 import { xml } from "../../xmpp/element.ts";
 import { accountRemoved, defineFeature, option, optionTypes } from "../contract/mod.ts";
 import { becameAvailable } from "../presence/messages.ts";
-import { cancelSubscription, pendingRequests, rosterItems } from "./messages.ts";
+import {
+  cancelSubscription,
+  exportRoster,
+  importRoster,
+  pendingRequests,
+  rosterItems,
+  sendSubscriptionFor,
+} from "./messages.ts";
 import { SUBSCRIPTION_TYPES } from "./states.ts";
 import { rosterVersions, subscriptionHolders, unsentCancellations } from "./tables.ts";
 import { ROSTER_NS } from "./wire.ts";
@@ -68,7 +75,7 @@ export const feature = defineFeature({
       to: ["account"],
     },
   },
-  answers: { cancelSubscription },
+  answers: { cancelSubscription, sendSubscriptionFor, importRoster, exportRoster },
   listens: { accountRemoved, becameAvailable },
   streamFeatures: () => [
     { when: "after-login", element: xml("ver", { xmlns: "urn:xmpp:features:rosterver" }) },

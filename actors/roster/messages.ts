@@ -66,6 +66,32 @@ export const cancelSubscription = defineCall<{ owner: string; contact: string },
   "roster.cancel-subscription",
 );
 
+/**
+ * Acts as if the owner had sent this to the contact (both bare JIDs), so `subscribed` without a
+ * request pre-approves one. It does not wait for delivery.
+ */
+export const sendSubscriptionFor = defineCall<
+  { owner: string; contact: string; type: "subscribe" | "subscribed" }
+>("roster.send-subscription");
+
+/** A whole roster, as imported and exported. */
+export interface RosterData {
+  readonly items?: readonly (RosterItem & { readonly jid: string })[];
+  readonly requests?: readonly (Partial<PendingRequest> & { readonly jid: string })[];
+}
+
+/**
+ * Adds contacts and requests to an existing account, without a word to the contacts. Those that it
+ * has already stay, so it can be repeated. What is invalid or over a quota is left out, with one
+ * sentence each in `problems`.
+ */
+export const importRoster = defineCall<RosterData & { owner: string }, { problems: string[] }>(
+  "roster.import",
+);
+
+/** An account's roster, in the form that {@link importRoster} takes. */
+export const exportRoster = defineCall<{ owner: string }, RosterData>("roster.export");
+
 /** Whether the contact may see the owner's presence. */
 export function contactSeesOwner(item: RosterItem | undefined): boolean {
   return item?.subscription === "from" || item?.subscription === "both";

@@ -56,14 +56,21 @@ export async function receiveSubscription(parts: Parts, envelope: Envelope): Pro
   });
 }
 
-/** Sends `unsubscribed` for an owner. Resolves with whether that changed anything. */
-export function revoke(parts: Parts, owner: string, contact: string): Promise<boolean> {
+/** Sends a subscription stanza for an owner. Resolves with whether that changed anything. */
+export function sendFor(
+  parts: Parts,
+  owner: string,
+  contact: string,
+  type: SubscriptionType,
+): Promise<boolean> {
   const { context, rosters } = parts;
   return rosters.open(owner, async (roster) => {
+    if (contact === owner) return false;
     const before = relationIn(roster, contact);
-    const { next: after, passes } = outboundStep(before, "unsubscribed");
+    const { next: after, passes } = outboundStep(before, type);
+    if (after.item) rosters.checkRoom(owner, roster, contact);
     await rosters.save(owner, [{ contact, before, after }]);
-    if (passes) context.send(subscriptionStanza("unsubscribed", owner, contact));
+    if (passes) context.send(subscriptionStanza(type, owner, contact));
     return passes || after.item !== before.item;
   });
 }
