@@ -21,6 +21,7 @@ import { feature as info } from "./info/feature.ts";
 import { feature as invites } from "./invites/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as pastebin } from "./pastebin/feature.ts";
+import { feature as pep } from "./pep/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
 import { feature as proxy } from "./proxy/feature.ts";
 import { feature as pubsub } from "./pubsub/feature.ts";
@@ -57,6 +58,7 @@ export const builtInFeatures: readonly Feature[] = [
   hostMeta,
   invites,
   pastebin,
+  pep,
   proxy,
   pubsub,
   push,

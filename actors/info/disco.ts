@@ -4,6 +4,7 @@ import { child, type Element, xml } from "../../xmpp/element.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import type { Envelope } from "../contract/mod.ts";
+import { listNodes } from "../pep/messages.ts";
 import { contactSeesOwner, rosterItems } from "../roster/messages.ts";
 import { CAPS_NODE, capsOf, infoQuery } from "./caps.ts";
 import type { InfoContext } from "./feature.ts";
@@ -29,12 +30,12 @@ export function capsInfo(context: InfoContext, { stanza, to }: Envelope): Elemen
   return infoQuery(host.advertised.host, node);
 }
 
-/** A host's services, or an account's available resources. */
+/** A host's services, or an account's available resources and nodes. */
 export async function discoItems(context: InfoContext, envelope: Envelope): Promise<Element> {
   refuseNode(envelope, DISCO_ITEMS_NS);
   const items = envelope.target === "host"
     ? servicesOf(context, domainOf(envelope.to))
-    : await resourcesOf(context, envelope);
+    : [...await resourcesOf(context, envelope), ...await nodesOf(context, envelope)];
   return xml("query", { xmlns: DISCO_ITEMS_NS }, items.map((item) => xml("item", { ...item })));
 }
 
@@ -53,6 +54,12 @@ async function resourcesOf(context: InfoContext, envelope: Envelope): Promise<Di
   if (!await maySeeAccount(context, envelope)) return [];
   const available = context.sessions.of(envelope.to).filter((session) => session.presence);
   return available.map((session) => ({ jid: session.jid }));
+}
+
+async function nodesOf(context: InfoContext, { from, to }: Envelope): Promise<DiscoItem[]> {
+  if (!context.canCall(listNodes, domainOf(to))) return [];
+  const nodes = await context.call(listNodes, { owner: to, asker: bareOf(from) }, domainOf(to));
+  return nodes.map((node) => ({ jid: to, ...node }));
 }
 
 /** A missing account has no roster, so strangers cannot tell it from one that exists. */

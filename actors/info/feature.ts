@@ -1,7 +1,8 @@
 import type { Element } from "../../xmpp/element.ts";
 import { buildForm } from "../../xmpp/forms.ts";
-import { type Context, defineFeature, type Domain } from "../contract/mod.ts";
+import { type Context, defineFeature } from "../contract/mod.ts";
 import { CAPS_NS } from "../lib/caps.ts";
+import { listNodes } from "../pep/messages.ts";
 import { rosterItems } from "../roster/messages.ts";
 import { CAPS_NODE, capsOf } from "./caps.ts";
 import {
@@ -34,6 +35,7 @@ export const feature = defineFeature({
   options,
   sessions: "while-running",
   reads: [rosterItems],
+  calls: [listNodes],
   hooks: {
     discoInfo: { ...toHostOrAccount, payload: [{ ns: DISCO_INFO_NS, name: "query" }] },
     capsInfo: {
@@ -69,8 +71,7 @@ export const feature = defineFeature({
       features: [DISCO_INFO_NS, DISCO_ITEMS_NS],
     },
   }),
-  streamFeatures: (_values, host?: Domain) =>
-    host ? [{ when: "after-login", element: capsOf(host) }] : [],
+  streamFeatures: (_values, host) => host ? [{ when: "after-login", element: capsOf(host) }] : [],
 });
 
 /** The context of this feature's actor. */

@@ -3,13 +3,14 @@ import { messageOf } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
 import { KeyedQueue } from "../lib/keyed-queue.ts";
 import { RosterCache } from "../lib/roster-cache.ts";
-import { broadcast, sessionEnded } from "./broadcast.ts";
+import { broadcast, broadcastPhoto, sessionEnded } from "./broadcast.ts";
 import { followRoster, showCurrent, showUnavailable } from "./contacts.ts";
 import { directedOf, trackDirected } from "./directed.ts";
 import type { feature } from "./feature.ts";
 import { accountActivity, guardSessionActivity } from "./last-activity.ts";
 import { Ledger, type Sender } from "./ledger.ts";
 import type { Parts } from "./parts.ts";
+import { Photos } from "./photos.ts";
 import { answerProbe } from "./probes.ts";
 import { departures } from "./tables.ts";
 
@@ -17,6 +18,7 @@ serve<typeof feature>((context) => {
   const parts: Parts = {
     context,
     rosters: new RosterCache(context.store),
+    photos: new Photos(context),
     ledger: new Ledger(context.memory),
     turns: new KeyedQueue(),
   };
@@ -57,8 +59,10 @@ serve<typeof feature>((context) => {
     },
     listens: {
       rosterChanged: (change) => followRoster(parts, change),
+      avatarChanged: ({ owner }) => broadcastPhoto(parts, owner),
       async accountRemoved({ jid }): Promise<void> {
         await settle(jid);
+        parts.photos.forget(jid);
       },
     },
     sessionChanged({ before, after }): void {

@@ -10,6 +10,7 @@ import { recordDeparture } from "./last-activity.ts";
 import type { Sender } from "./ledger.ts";
 import { becameAvailable } from "./messages.ts";
 import type { Parts } from "./parts.ts";
+import { withoutPhoto, withPhoto } from "./photos.ts";
 import { probeContacts } from "./probes.ts";
 import { checkPriority, unavailableFrom } from "./stanzas.ts";
 
@@ -31,19 +32,37 @@ export async function broadcast(parts: Parts, envelope: Envelope): Promise<void>
 
   checkPriority(stanza);
   const arrival = await turns.run(owner, async () => {
-    const roster = await rosters.get(owner);
+    const [roster, avatar] = await Promise.all([rosters.get(owner), parts.photos.of(owner)]);
     if (!isLive()) return undefined;
     const initial = !ledger.isAvailable(sender);
     const first = !context.sessions.of(owner).some(({ presence }) => presence);
     if (initial) ledger.setAvailable(sender, true);
-    context.setPresence(jid, stanza);
-    context.multicast(stanza, audienceOf(parts, owner, roster));
+    const shown = withPhoto(stanza, avatar?.hash);
+    context.setPresence(jid, shown);
+    context.multicast(shown, audienceOf(parts, owner, roster));
     if (!initial) return undefined;
     await probeContacts(parts, jid, roster);
     return { jid, first };
   });
   // Outside the turn: a listener may be waiting for this actor to take in a roster change.
   if (arrival) await context.emit(becameAvailable, arrival);
+}
+
+/** Repeats the presence of an account's sessions, now that its avatar is another. */
+export function broadcastPhoto(parts: Parts, owner: string): Promise<void> {
+  const { context, rosters, photos, turns } = parts;
+  photos.forget(owner);
+  return turns.run(owner, async () => {
+    if (context.sessions.of(owner).length === 0) return;
+    const [roster, avatar] = await Promise.all([rosters.get(owner), photos.of(owner)]);
+    for (const { jid, presence } of context.sessions.of(owner)) {
+      const shown = presence && withPhoto(presence, avatar?.hash ?? "");
+      if (!shown || shown === presence) continue;
+      // Kept, an empty photo would pass for the client's own wish to show none.
+      context.setPresence(jid, avatar ? shown : withoutPhoto(shown));
+      context.multicast(shown, audienceOf(parts, owner, roster));
+    }
+  });
 }
 
 /** Sends the unavailable presence that a session which has ended still owes. */

@@ -3,10 +3,11 @@
 import { type Element, withAttrs } from "../../xmpp/element.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
-import { drop, type Envelope, pass, type Verdict } from "../contract/mod.ts";
+import { drop, type Envelope, pass, replace, type Verdict } from "../contract/mod.ts";
 import type { Sender } from "./ledger.ts";
 import { type DirectedPresence, directedPresenceChanged } from "./messages.ts";
 import type { Parts } from "./parts.ts";
+import { withPhoto } from "./photos.ts";
 import { checkPriority } from "./stanzas.ts";
 
 /** Notes directed presence on its way out, or refuses what could not be taken back later. */
@@ -17,9 +18,12 @@ export function trackDirected(parts: Parts, envelope: Envelope): Promise<Verdict
   const outstanding = stanza.attrs.type !== "unavailable";
   if (outstanding) checkPriority(stanza);
   return turns.run(bareOf(from), async () => {
+    const avatar = outstanding ? await parts.photos.of(bareOf(from)) : undefined;
+    // The hash of an avatar that is only for contacts would tell a room who is behind a nick.
+    const verdict = avatar?.public ? replace(withPhoto(stanza, avatar.hash)) : pass();
     if (outstanding && context.sessions.get(from)?.id !== sender.id) return drop();
     const directed = ledger.directed(sender);
-    if (directed.has(to) === outstanding) return pass();
+    if (directed.has(to) === outstanding) return verdict;
     const limit = context.options(origin.host).presence_max_directed;
     if (outstanding && directed.size >= limit) {
       throw new StanzaError("resource-constraint", {
@@ -28,7 +32,7 @@ export function trackDirected(parts: Parts, envelope: Envelope): Promise<Verdict
     }
     ledger.setDirected(sender, to, outstanding);
     await context.emit(directedPresenceChanged, { from, to, outstanding });
-    return pass();
+    return verdict;
   });
 }
 

@@ -1,4 +1,11 @@
-import { accountRemoved, defineFeature, option, optionTypes } from "../contract/mod.ts";
+import {
+  accountRemoved,
+  defineFeature,
+  option,
+  optionTypes,
+  whileRunning,
+} from "../contract/mod.ts";
+import { avatarChanged, avatars } from "../pep/messages.ts";
 import { rosterChanged, rosterItems } from "../roster/messages.ts";
 import { directedPresenceOf, LAST_ACTIVITY_NS, sendPresence } from "./messages.ts";
 import { departures } from "./tables.ts";
@@ -31,7 +38,7 @@ export const feature = defineFeature({
   },
   sessions: true,
   tables: [departures],
-  reads: [rosterItems],
+  reads: [rosterItems, avatars],
   hooks: {
     broadcast: {
       stage: "handle",
@@ -60,6 +67,6 @@ export const feature = defineFeature({
     },
   },
   answers: { directedPresenceOf, sendPresence },
-  listens: { rosterChanged, accountRemoved },
+  listens: { rosterChanged, accountRemoved, avatarChanged: whileRunning(avatarChanged) },
   disco: () => ({ account: { features: [LAST_ACTIVITY_NS] } }),
 });

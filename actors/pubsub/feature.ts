@@ -5,6 +5,7 @@ import {
   defineTables,
   DISCO_INFO_NS,
   DISCO_ITEMS_NS,
+  listTables,
   OWNER_NS,
   PUBSUB_NS,
   pubsubFeatures,
@@ -54,7 +55,7 @@ export const feature = defineFeature({
       description: "How many bytes all nodes of the service can hold together.",
     }),
   },
-  tables: Object.values(tables),
+  tables: listTables(tables),
   hooks: {
     request: {
       ...query,

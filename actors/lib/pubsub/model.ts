@@ -90,6 +90,11 @@ export function defineTables(feature: string, { perAccount }: { perAccount: bool
   };
 }
 
+/** The tables as a list, for a feature's declaration. */
+export function listTables({ nodes, items, order, subscriptions, ties }: Tables): Table[] {
+  return [nodes, items, order, subscriptions, ties];
+}
+
 /** A whole node, as imported and exported. */
 export interface NodeData {
   readonly name: string;
