@@ -22,6 +22,8 @@ import { feature as invites } from "./invites/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as pastebin } from "./pastebin/feature.ts";
 import { feature as pep } from "./pep/feature.ts";
+import { feature as phpbb } from "./phpbb/feature.ts";
+import { feature as phpbbHashes } from "./phpbb-hashes/feature.ts";
 import { feature as presence } from "./presence/feature.ts";
 import { feature as proxy } from "./proxy/feature.ts";
 import { feature as pubsub } from "./pubsub/feature.ts";
@@ -59,6 +61,8 @@ export const builtInFeatures: readonly Feature[] = [
   invites,
   pastebin,
   pep,
+  phpbb,
+  phpbbHashes,
   proxy,
   pubsub,
   push,

@@ -10,4 +10,7 @@ export const localCommands: Readonly<Record<string, () => Promise<LocalCommand>>
   "init": async () => (await import("./commands/init.ts")).init,
   "backup": async () => (await import("./commands/backup.ts")).backup,
   "restore": async () => (await import("./commands/restore.ts")).restore,
+  "firewall check": async () => (await import("./commands/firewall.ts")).check,
+  "firewall test": async () => (await import("./commands/firewall.ts")).test,
+  "firewall explain": async () => (await import("./commands/firewall.ts")).explain,
 };

@@ -63,6 +63,7 @@ class Checker {
       overrides,
     };
     const written = this.#sections(sections, overrides);
+    this.#checkComponents(config);
     // Which domains exist depends on other keys, so a mistake there would be reported twice.
     if (this.problems.length === 0) this.#checkSectionNames(written, domainNames(config));
     return config;
@@ -144,6 +145,10 @@ class Checker {
     if (key === "modules_disabled" && (value as string[]).includes(storage.name)) {
       throw new OptionError(`cannot turn off "${storage.name}", which all other features need`);
     }
+    if (key === "http_paths") {
+      const paths = this.#features.flatMap((feature) => Object.keys(feature.http ?? {}));
+      requireKnown("path", Object.keys(value as Table), new Set(paths));
+    }
     if (key === "service_domains") {
       const services = this.#features.flatMap((feature) => feature.service?.subdomain ?? []);
       requireKnown("service", Object.keys(value as Table), new Set(services));
@@ -154,6 +159,15 @@ class Checker {
     if (hosts.length === 0) this.#report(["hosts"], 'Option "hosts" must name at least one domain');
     const repeated = hosts.find((host, index) => hosts.indexOf(host) !== index);
     if (repeated) this.#report(["hosts"], `Option "hosts" names "${repeated}" twice`);
+  }
+
+  #checkComponents({ options, overrides }: Config): void {
+    const key = "component_secret";
+    const message = `Option "${key}" belongs under the component's own [host."NAME"]`;
+    if (options[key] !== undefined) this.#report([key], message);
+    for (const host of options.hosts.filter((host) => overrides[host]?.[key] !== undefined)) {
+      this.#report(["host", host, key], `${message}, and "${host}" is in "hosts"`);
+    }
   }
 
   #checkSectionNames(written: Map<string, string>, domains: readonly string[]): void {

@@ -12,6 +12,7 @@ const MOST_PROBLEMS_SHOWN = 20;
 const TRIAL_SETTINGS = {
   admins: ["admin@localhost"],
   interfaces: ["127.0.0.1"],
+  s2s_ports: [],
   allow_registration: true,
   unlimited_networks: ["127.0.0.0/8", "::1"],
 };

@@ -41,6 +41,7 @@ function startTercet({ config, files }: TercetSetup = {}): Promise<Peer> {
       hosts: [peer.host],
       interfaces: ["127.0.0.1"],
       c2s_ports: [peer.port],
+      s2s_ports: [],
       http_ports: [httpPorts.get(peer)],
       allow_registration: true,
       unlimited_networks: ["127.0.0.0/8"],
