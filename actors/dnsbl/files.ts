@@ -36,7 +36,8 @@ async function loadFile(path: string, held: ListFile | undefined, log: Logger): 
   if (held?.networks && stamp !== undefined && held.stamp === stamp) return held;
   try {
     const networks = await parseList(path, await readListFile(path), log);
-    log.info("Block list loaded", { file: path, entries: networks.size });
+    if (networks.size === 0) log.warn("A block list is empty", { file: path });
+    else log.info("Block list loaded", { file: path, entries: networks.size });
     return { networks, stamp };
   } catch (error) {
     const problem = messageOf(error);

@@ -5,12 +5,12 @@ import { formatDateTime } from "../../xmpp/datetime.ts";
 import { buildForm, DATA_FORMS_NS, type Field, readForm } from "../../xmpp/forms.ts";
 import { randomId } from "../../xmpp/ids.ts";
 import { bareOf, domainOf, prepareLocal } from "../../xmpp/jid.ts";
-import { StanzaError } from "../../xmpp/stanza.ts";
+import { payloadOf, StanzaError } from "../../xmpp/stanza.ts";
 import { audited } from "../audit/messages.ts";
 import type { Envelope } from "../contract/mod.ts";
 import type { Book } from "./book.ts";
-import { COMMANDS_NS, type InvitesContext } from "./feature.ts";
-import { invitationCommands, type InvitationLinks, type InvitationTerms } from "./messages.ts";
+import { COMMANDS_NS, DISCO_INFO_NS, type InvitesContext } from "./feature.ts";
+import type { InvitationLinks, InvitationTerms } from "./messages.ts";
 
 const USERNAME: Field = {
   var: "username",
@@ -18,39 +18,86 @@ const USERNAME: Field = {
   label: "Username",
   desc: "Leave it empty to let the invitee choose",
 };
+const BEFRIEND: Field = {
+  var: "roster-subscription",
+  type: "boolean",
+  label: "Make the invitee my contact",
+};
+
+interface Offer {
+  readonly node: string;
+  readonly name: string;
+}
+
+const INVITE: Offer = { node: "urn:xmpp:invite#invite", name: "Invite a contact" };
+const CREATE_ACCOUNT: Offer = {
+  node: "urn:xmpp:invite#create-account",
+  name: "Invite to register",
+};
+
+/** The commands that an address may run on a host. */
+export function commandsFor(context: InvitesContext, host: string, from: string): Offer[] {
+  const jid = bareOf(from);
+  const { admins = [], features = [] } = context.domain(host) ?? {};
+  const isLocal = jid.endsWith(`@${host}`);
+  const mayRegisterOthers = features.includes("accounts") &&
+    (admins.includes(jid) || (isLocal && context.options(host).allow_user_invites));
+  return [...isLocal ? [INVITE] : [], ...mayRegisterOthers ? [CREATE_ACCOUNT] : []];
+}
+
+function requestedCommand(context: InvitesContext, { stanza, from, to }: Envelope): Offer {
+  const node = payloadOf(stanza)?.attrs.node;
+  const command = [INVITE, CREATE_ACCOUNT].find((known) => known.node === node);
+  if (!command) throw new StanzaError("item-not-found", { text: `There is no command "${node}"` });
+  if (commandsFor(context, domainOf(to), from).includes(command)) return command;
+  throw new StanzaError("forbidden", { text: `You may not run "${command.name}" on ${to}` });
+}
+
+/** Answers disco#info for a command's node. */
+export function describeCommand(context: InvitesContext, envelope: Envelope): Element {
+  const { node, name } = requestedCommand(context, envelope);
+  return xml(
+    "query",
+    { xmlns: DISCO_INFO_NS, node },
+    xml("identity", { category: "automation", type: "command-node", name }),
+    [COMMANDS_NS, DATA_FORMS_NS].map((feature) => xml("feature", { var: feature })),
+  );
+}
 
 /** Answers one step of a command. */
 export async function runCommand(
   context: InvitesContext,
   book: Book,
-  { stanza, from, to, origin }: Envelope,
+  envelope: Envelope,
 ): Promise<Element> {
-  const request = child(stanza, "command", COMMANDS_NS);
-  const { node, action, sessionid = randomId() } = request?.attrs ?? {};
-  const host = domainOf(to);
-  const inviter = bareOf(from);
-  const { allow_user_invites } = context.options(host);
-  const command = invitationCommands(context.domain(host), inviter, allow_user_invites)
-    .find((offered) => offered.node === node);
-  if (!command) {
-    throw new StanzaError("forbidden", { text: `You may not run "${node}" on ${host}` });
-  }
-
+  const command = requestedCommand(context, envelope);
+  const request = payloadOf(envelope.stanza);
+  const { action, sessionid = randomId() } = request?.attrs ?? {};
   const reply = (status: string, ...content: ChildInput[]): Element =>
-    xml("command", { xmlns: COMMANDS_NS, node, sessionid, status }, content);
+    xml("command", { xmlns: COMMANDS_NS, node: command.node, sessionid, status }, content);
   const form = child(request, "x", DATA_FORMS_NS);
   if (action === "cancel" || form?.attrs.type === "cancel") return reply("canceled");
-  if (!form) {
-    const prompt = buildForm({ type: "form", title: command.name, fields: [USERNAME] });
+
+  const host = domainOf(envelope.to);
+  const inviter = bareOf(envelope.from);
+  const offered = commandsFor(context, host, inviter);
+  let terms: InvitationTerms;
+  if (command === INVITE) {
+    terms = { host, inviter, contact: offered.includes(CREATE_ACCOUNT) ? "either" : "request" };
+  } else if (form) {
+    terms = submittedTerms(form, host, inviter);
+  } else {
+    const fields = offered.includes(INVITE) ? [USERNAME, BEFRIEND] : [USERNAME];
+    const prompt = buildForm({ type: "form", title: command.name, fields });
     return reply("executing", xml("actions", { execute: "complete" }, xml("complete")), prompt);
   }
-  const links = await book.create(submittedTerms(form, host, inviter));
+  const links = await book.create(terms);
   await context.emit(audited, {
     type: "invite-created",
     source: "invites",
     host,
     user: domainOf(inviter) === host ? inviter : undefined,
-    ip: origin.ip,
+    ip: envelope.origin.ip,
     note: links.id,
     details: { invite: links.id, inviter },
   });
@@ -67,7 +114,13 @@ function submittedTerms(form: Element, host: string, inviter: string): Invitatio
       detail: xml("bad-payload", { xmlns: COMMANDS_NS }),
     });
   }
-  return { host, inviter, jid: local ? `${local}@${host}` : undefined };
+  const befriends = ["1", "true"].includes(fields.get("roster-subscription")?.[0] ?? "");
+  return {
+    host,
+    inviter,
+    jid: local ? `${local}@${host}` : undefined,
+    contact: befriends ? "registration" : undefined,
+  };
 }
 
 function resultForm({ uri, url, expires }: InvitationLinks): Element {

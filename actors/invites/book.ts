@@ -89,15 +89,19 @@ export class Book {
     });
   }
 
-  async #check({ host, jid, inviter, note = "" }: InvitationTerms): Promise<void> {
+  async #check({ host, jid, inviter, contact, note = "" }: InvitationTerms): Promise<void> {
     const domain = this.context.domain(host);
     const isOn = domain?.kind === "host" && domain.features.includes("invites");
     if (!isOn) throw new StanzaError("not-allowed", { text: `Invitations are off on "${host}"` });
-    if (!domain.features.includes("accounts")) {
+    if (contact !== "request" && !domain.features.includes("accounts")) {
       const { authentication } = this.context.options(host);
       const text =
         `Accounts on "${host}" are not made here, as authentication is "${authentication}"`;
       throw new StanzaError("not-allowed", { text });
+    }
+    if (contact && !inviter?.endsWith(`@${host}`)) {
+      const text = `Only an account on ${host} can become the invitee's contact`;
+      throw new StanzaError("not-acceptable", { text });
     }
     if (note.length > MAX_NOTE_LENGTH) {
       const text = `A note can have ${MAX_NOTE_LENGTH} characters, got ${note.length}`;

@@ -26,6 +26,9 @@ export function inviteCommands(
       if (url) input.print(url);
       input.print(uri);
       if (input.flags.qr) input.print(renderUnicodeCompact(url ?? uri, { border: 2 }));
+      if (!url) {
+        input.warn("There is no web link: start the server with HTTP, or set http_external_url");
+      }
       input.warn(`Invitation ${id} works once, until ${until}`);
     },
     "invite list"(input): void {

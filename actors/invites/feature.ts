@@ -14,11 +14,14 @@ import {
   optionTypes as types,
   whileRunning,
 } from "../contract/mod.ts";
+import { moreCommands } from "../adhoc/messages.ts";
 import { authentication } from "../lib/authentication.ts";
-import { allowUserInvites, createInvitation, invitations, reservedNames } from "./messages.ts";
+import { sendSubscriptionFor } from "../roster/messages.ts";
+import { createInvitation, invitations, reservedNames } from "./messages.ts";
 
 export const PARS_NS = "urn:xmpp:pars:0";
 export const COMMANDS_NS = "http://jabber.org/protocol/commands";
+export const DISCO_INFO_NS = "http://jabber.org/protocol/disco#info";
 const LONGEST_LIFE_MS = 366 * 86_400_000;
 
 /** How long an invitation may last. */
@@ -33,6 +36,7 @@ export const lifetime: OptionType<number> = {
 const offer = (xmlns: string) =>
   ({ when: "before-login", element: xml("register", { xmlns }) }) as const;
 
+const commandNode = { name: "node", startsWith: "urn:xmpp:invite#" };
 const json = { name: "json", description: "Print JSON" };
 
 export const feature = defineFeature({
@@ -41,13 +45,17 @@ export const feature = defineFeature({
   module: import.meta.resolve("./actor.ts"),
   aliases: ["invites_register", "invites_adhoc"],
   standards: [
+    { id: "XEP-0379", title: "Pre-Authenticated Roster Subscription", note: "The server's tokens" },
     { id: "XEP-0401", title: "Ad-hoc Account Invitation Generation" },
     { id: "XEP-0445", title: "Pre-Authenticated In-Band Registration" },
   ],
   options: {
     allow_registration: allowRegistration,
     invite_expiry: option(lifetime, { default: "7d", description: "How long an invitation lasts" }),
-    allow_user_invites: allowUserInvites,
+    allow_user_invites: option(types.boolean, {
+      default: false,
+      description: "Let users other than admins invite people to register",
+    }),
     authentication,
   },
   wakeFor: [invitations],
@@ -66,10 +74,28 @@ export const feature = defineFeature({
       kinds: ["iq"],
       types: ["set"],
       to: ["host"],
-      payload: [{ ns: COMMANDS_NS, attribute: { name: "node", startsWith: "urn:xmpp:invite#" } }],
+      payload: [{ ns: COMMANDS_NS, attribute: commandNode }],
+    },
+    describe: {
+      stage: "handle",
+      kinds: ["iq"],
+      types: ["get"],
+      to: ["host"],
+      payload: [{ ns: DISCO_INFO_NS, attribute: commandNode }],
+    },
+    // After the filters that may refuse the sender.
+    subscription: {
+      stage: "inbound",
+      order: 800,
+      onFailure: "pass",
+      kinds: ["presence"],
+      types: ["subscribe"],
+      to: ["account"],
+      payload: [{ ns: PARS_NS, name: "preauth" }],
     },
   },
-  answers: { createInvitation },
+  calls: [sendSubscriptionFor],
+  answers: { createInvitation, moreCommands },
   listens: { accountRegistered: whileRunning(accountRegistered), accountRemoved, accountDisabled },
   http: { invite: "/invite" },
   commands: {

@@ -7,12 +7,18 @@ import type { Invitation, InvitationLinks } from "./messages.ts";
 /** The URI and the landing page of an invitation. */
 export function linksOf(
   context: InvitesContext,
-  { id, host, jid, expires }: Invitation,
+  invitation: Invitation,
   token: string,
 ): InvitationLinks {
+  const { id, host, expires } = invitation;
   const page = context.domain(host)?.urls.invite;
-  const uri = `xmpp:${inUri(host, jid)}?register;preauth=${token}`;
-  return { id, uri, url: page && `${page}/${token}`, expires };
+  return { id, uri: uriOf(invitation, token), url: page && `${page}/${token}`, expires };
+}
+
+function uriOf({ host, jid, inviter, contact }: Invitation, token: string): string {
+  if (contact === "request") return `xmpp:${inUri(host, inviter)}?roster;preauth=${token}`;
+  if (contact === "either") return `xmpp:${inUri(host, inviter)}?roster;preauth=${token};ibr=y`;
+  return `xmpp:${inUri(host, jid)}?register;preauth=${token}`;
 }
 
 /** An address as RFC 5122 writes it. */

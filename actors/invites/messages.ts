@@ -1,13 +1,6 @@
 /** What the feature that registers accounts, and others, may know of invitations. */
 
-import {
-  defineCall,
-  defineTable,
-  defineTopic,
-  type Domain,
-  option,
-  optionTypes,
-} from "../contract/mod.ts";
+import { defineCall, defineTable, defineTopic } from "../contract/mod.ts";
 
 /** What an invitation allows. */
 export interface InvitationTerms {
@@ -16,8 +9,11 @@ export interface InvitationTerms {
   readonly jid?: string;
   /** The account that asked for it. Absent if an operator did. */
   readonly inviter?: string;
-  /** The invitee and the inviter become contacts. */
-  readonly contact?: boolean;
+  /**
+   * The invitee and the inviter become contacts: on `registration`, or also on a subscription
+   * request that carries the token (`either`), or only on that (`request`), with no account made.
+   */
+  readonly contact?: "registration" | "either" | "request";
   readonly note?: string;
 }
 
@@ -60,27 +56,3 @@ export const createInvitation = defineCall<
   InvitationTerms & { readonly lifetimeMs?: number },
   InvitationLinks
 >("invites.create");
-
-/** The option `allow_user_invites`, for features that declare it too. */
-export const allowUserInvites = option(optionTypes.boolean, {
-  default: false,
-  description: "Let users other than admins invite people to register",
-});
-
-/** The ad-hoc command (XEP-0401) that invites someone to register. */
-export const CREATE_ACCOUNT = {
-  node: "urn:xmpp:invite#create-account",
-  name: "Invite to register",
-};
-
-/** The ad-hoc commands that a bare JID may run on a host, for the host's list of commands. */
-export function invitationCommands(
-  host: Domain | undefined,
-  jid: string,
-  usersMayInvite: boolean,
-): { node: string; name: string }[] {
-  if (!host?.features.includes("invites") || !host.features.includes("accounts")) return [];
-  const mayRegisterOthers = host.admins.includes(jid) ||
-    (usersMayInvite && jid.endsWith(`@${host.name}`));
-  return mayRegisterOthers ? [CREATE_ACCOUNT] : [];
-}

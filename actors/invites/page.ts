@@ -43,8 +43,11 @@ export function landingPages(context: InvitesContext, book: Book): Hono {
   return app;
 }
 
-function welcome({ host, jid, inviter, expires }: Invitation, uri: string): Html {
+function welcome({ host, jid, inviter, contact, expires }: Invitation, uri: string): Html {
   const until = new Date(expires);
+  const lastStep = contact === "request"
+    ? `Add ${inviter} as a contact. You need an account of your own, on any XMPP server.`
+    : "Follow the app's steps to create your account.";
   return layout(
     `Your invitation to ${host}`,
     html`
@@ -65,7 +68,7 @@ function welcome({ host, jid, inviter, expires }: Invitation, uri: string): Html
             ${raw(renderSVG(uri, { border: 4 }))}
           </div>
         </li>
-        <li>Follow the app's steps. Your password stays between you and the server.</li>
+        <li>${lastStep}</li>
       </ol>
       <p>
         The invitation works once, until

@@ -2,14 +2,16 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { renderSVG } from "uqr";
-import { child } from "../../xmpp/element.ts";
+import { child, elements } from "../../xmpp/element.ts";
 import { readForm } from "../../xmpp/forms.ts";
 import { payloadOf } from "../../xmpp/stanza.ts";
 import { canLogIn, fields, visitor } from "../accounts/dialogue.ts";
 import { assertMatches, uniqueName, until } from "../support/mod.ts";
-import { refused, run, runJson, server } from "./server.ts";
+import { call, refused, run, runJson, server } from "./server.ts";
 
 const CLOSED = "closed.localhost";
+const DISCO = "http://jabber.org/protocol/disco";
+const INVITE = "urn:xmpp:invite#invite";
 const CREATE_ACCOUNT = "urn:xmpp:invite#create-account";
 
 const tokenIn = (uri: string) => /preauth=(\w+)/.exec(uri)![1];
@@ -29,6 +31,11 @@ const submitted = (values: Record<string, string>) =>
   }</x>`;
 const uriIn = (reply) =>
   readForm(child(payloadOf(reply), "x", "jabber:x:data")!).fields.get("uri")![0];
+
+async function subscription(owner, contact: string) {
+  const roster = await owner.iq(`<iq type="get"><query xmlns="jabber:iq:roster"/></iq>`);
+  return elements(payloadOf(roster)).find(({ attrs }) => attrs.jid === contact)?.attrs.subscription;
+}
 
 async function invitee(uri: string, host = CLOSED) {
   const stream = await visitor(server, host);
@@ -167,6 +174,59 @@ Deno.test("an admin invites from a client; a user may not", async () => {
   await stream.iq(fields("lee", "secret"));
   await using user = await server.user();
   await user.iqError(command(CREATE_ACCOUNT), "forbidden");
+  const listed = async (client) => {
+    const list = `<query xmlns="${DISCO}#items" node="http://jabber.org/protocol/commands"/>`;
+    const items = elements(
+      payloadOf(await client.iq(`<iq type="get" to="localhost">${list}</iq>`)),
+    );
+    return items.map(({ attrs }) => attrs.node).filter((node) => node?.includes("invite#"));
+  };
+  assert.deepEqual([await listed(admin), await listed(user)], [[INVITE, CREATE_ACCOUNT], [INVITE]]);
+  assertMatches(
+    await user.iq(
+      `<iq type="get" to="localhost"><query xmlns="${DISCO}#info" node="${INVITE}"/></iq>`,
+    ),
+    `<iq><query xmlns="${DISCO}#info"><identity type="command-node"/></query></iq>`,
+  );
+});
+
+Deno.test("whoever registers with a contact's invitation becomes that contact", async () => {
+  await using admin = await server.admin();
+  const either = uriIn(await admin.iq(command(INVITE)));
+  assert.match(either, /^xmpp:admin@localhost\?roster;preauth=\w+;ibr=y$/);
+  const form = submitted({ "roster-subscription": "1" });
+  for (const uri of [either, uriIn(await admin.iq(command(CREATE_ACCOUNT, form)))]) {
+    const name = uniqueName("new");
+    await using stream = await invitee(uri, "localhost");
+    await stream.iq(fields(name, "secret"));
+    await until(async () => await subscription(admin, `${name}@localhost`) === "both", "a contact");
+  }
+});
+
+Deno.test("a user's token approves one request, and registers nobody", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  await using eve = await server.user("eve");
+  const uri = uriIn(await ann.iq(command(INVITE)));
+  assert.equal(uri, `xmpp:${ann.bare}?roster;preauth=${tokenIn(uri)}`);
+  await using stream = await visitor(server);
+  await stream.iqError(preauth(uri), "item-not-found");
+
+  const token = `<preauth xmlns="urn:xmpp:pars:0" token="${tokenIn(uri)}"/>`;
+  for (const [sender, recipient] of [[eve, bob], [bob, ann], [eve, ann]]) {
+    sender.send(`<presence to="${recipient.bare}" type="subscribed"/>`);
+    sender.send(`<presence to="${recipient.bare}" type="subscribe">${token}</presence>`);
+    await server.settle();
+  }
+  await until(async () => await subscription(ann, bob.bare) === "both", "a contact");
+  assert.equal(await subscription(ann, eve.bare), undefined);
+  assert.equal(await subscription(bob, eve.bare), undefined);
+});
+
+Deno.test("another feature can invite", async () => {
+  const { id, expires } = await call("invites.create", { host: CLOSED, lifetimeMs: 3_600_000 });
+  assert.ok(await isOpen(id));
+  assert.ok(expires <= Date.now() + 3_600_000);
 });
 
 Deno.test("a user's invitations are limited, take no admin's name, and go with the user", async () => {

@@ -11,6 +11,8 @@ const ZONES = {
   "busy.test:ip4trie": ":127.255.255.254:Too many queries\n0.0.0.0/1\n",
 };
 
+const RULES = "::preroute\nKIND: message\nUSER MARKED: dnsbl_hit\nBOUNCE=policy-violation\n";
+
 async function startRbldnsd() {
   await ensurePackages(["rbldnsd"]);
   const directory = Deno.makeTempDirSync({ prefix: "tercet-rbldnsd-" });
@@ -37,12 +39,14 @@ async function startRbldnsd() {
   };
 }
 
-Deno.test("zones of a real rbldnsd flag a registration and answer checks", async () => {
+Deno.test("zones of a real rbldnsd answer checks, and restrict a new account", async () => {
   await using rbldnsd = await startRbldnsd();
   const resolver = { ip: "127.0.0.1", port: rbldnsd.port };
   await until(() => resolveA("2.0.0.127.v4.test", [resolver], 200).catch(() => false), "rbldnsd");
   await using server = await startTestServer({
+    files: { "rules.pfw": RULES },
     config: {
+      firewall_scripts: ["rules.pfw"],
       dnsbls: ["v4.test", "v6.test", "busy.test", "unserved.test"],
       dnsbl_resolver: `127.0.0.1:${rbldnsd.port}`,
     },
@@ -64,4 +68,12 @@ Deno.test("zones of a real rbldnsd flag a registration and answer checks", async
   }
   const { stdout } = await server.cli("flags", "find", "localhost", "dnsbl_hit");
   assert.match(stdout, /^bot\t[^\t]+\tMatched v4\.test\n1 accounts listed\n$/);
+
+  await using bot = await server.login("bot@localhost", "secret");
+  await using ann = await server.login("ann@localhost", "secret");
+  bot.send(`<message to="${ann.jid}" id="flagged"><body>Hi</body></message>`);
+  await bot.expect(`<message id="flagged" type="error"/>`);
+  await server.run("flags", "remove", bot.bare, "dnsbl_hit");
+  bot.send(`<message to="${ann.jid}" id="lifted"><body>Hi</body></message>`);
+  await ann.next(`<message id="lifted"/>`);
 });

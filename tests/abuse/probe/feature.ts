@@ -3,6 +3,7 @@ import { defineFeature } from "../../../actors/contract/mod.ts";
 import { dnsblTrait } from "../../../actors/dnsbl/messages.ts";
 import * as flags from "../../../actors/flags/messages.ts";
 import { readStandings, standingsChanged } from "../../../actors/groups/messages.ts";
+import { createInvitation } from "../../../actors/invites/messages.ts";
 
 /** Publishes block lists at `lists.HOST`, makes calls for a test, and reports what it heard. */
 export const probe = defineFeature({
@@ -11,7 +12,15 @@ export const probe = defineFeature({
   module: import.meta.resolve("./actor.ts"),
   service: { subdomain: "lists" },
   hooks: { pubsub: { stage: "handle", kinds: ["iq", "message"], to: ["service"] } },
-  calls: [flags.addFlag, flags.removeFlag, flags.importFlags, readStandings, dnsblTrait, countSpam],
+  calls: [
+    flags.addFlag,
+    flags.removeFlag,
+    flags.importFlags,
+    readStandings,
+    dnsblTrait,
+    countSpam,
+    createInvitation,
+  ],
   answers: { vetoSpam },
   reads: [flags.accountFlags],
   listens: {
