@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { child, children } from "../../xmpp/element.ts";
-import type { Client } from "../support/mod.ts";
+import { assertMatches, type Client } from "../support/mod.ts";
 import { online, server } from "./server.ts";
 import { carbon, CARBONS_NS as NS, chat, ENABLE_CARBONS, error } from "./stanzas.ts";
 
@@ -113,4 +113,24 @@ Deno.test("a lone device is copied only what it would miss", async () => {
   await using successor = await ann.anotherDevice(ann.resource);
   bob.send(chat(ann.bare, "Not asked for"));
   await successor.expectNone("<message/>");
+});
+
+Deno.test("Bind 2 offers carbons, and enables them inline", async () => {
+  await using ann = await online("ann");
+  await using stream = await server.connect();
+  const sasl2 = `xmlns="urn:xmpp:sasl:2"`;
+  const bind = (content: string) => `<bind xmlns="urn:xmpp:bind:0">${content}</bind>`;
+  assertMatches(
+    child(await stream.secure(), "authentication", "urn:xmpp:sasl:2"),
+    `<authentication ${sasl2}><inline>${bind(`<inline><feature var="${NS}"/></inline>`)}</inline>
+    </authentication>`,
+  );
+  const response = `<initial-response>${
+    btoa(`\0${ann.username}\0${ann.password}`)
+  }</initial-response>`;
+  const enable = bind(`<enable xmlns="${NS}"/>`);
+  stream.send(`<authenticate ${sasl2} mechanism="PLAIN">${response}${enable}</authenticate>`);
+  await stream.expect(`<success ${sasl2}/>`);
+  ann.send(chat("nobody@localhost", "Inline"));
+  await stream.expect(carbon("sent", "", "<body>Inline</body>"));
 });
