@@ -1,6 +1,5 @@
 import { messageOf } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
-import { auditCommand } from "./command.ts";
 import type { feature } from "./feature.ts";
 import { Journal } from "./journal.ts";
 import { Logins } from "./logins.ts";
@@ -48,9 +47,14 @@ serve<typeof feature>(async (context) => {
       flagChanged: (change) => recorder.record(flagReport(change)),
       linkChanged: (change) => recorder.record(linkReport(change)),
     },
-    commands: { audit: (input) => auditCommand(context, journal, input) },
+    // This worker always runs, so what it seldom needs is loaded on first use.
+    commands: {
+      async audit(input): Promise<number> {
+        const { auditCommand } = await import("./command.ts");
+        return auditCommand(context, journal, input);
+      },
+    },
     async http(request): Promise<Response> {
-      // This worker always runs, and most servers never need the schema library in it.
       const { serveApi } = await import("./api.ts");
       return serveApi(context, request);
     },

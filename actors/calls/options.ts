@@ -3,7 +3,7 @@ import { option, OptionError, type OptionType, optionTypes as types } from "../c
 /** A server that clients are told of. */
 export interface ExternalService {
   readonly type: string;
-  readonly host: string;
+  readonly host?: string;
   readonly port?: number;
   readonly transport?: "udp" | "tcp";
   readonly name?: string;
@@ -15,6 +15,14 @@ export interface ExternalService {
   readonly ttl?: number;
 }
 
+/** In the config, `secret = true` stands for `external_service_secret`. */
+type ListedService = Omit<ExternalService, "secret"> & { readonly secret?: string | true };
+
+const secret: OptionType<string | true> = {
+  expected: "a string, or true",
+  parse: (raw) => raw === true || typeof raw === "string" ? raw : undefined,
+};
+
 const port = types.integer(1, 65535);
 
 const lifetime: OptionType<number> = {
@@ -25,7 +33,7 @@ const lifetime: OptionType<number> = {
   },
 };
 
-const fields = types.table<Required<ExternalService>>({
+const fields = types.table<Required<ListedService>>({
   type: types.string,
   host: types.string,
   port,
@@ -33,18 +41,17 @@ const fields = types.table<Required<ExternalService>>({
   name: types.string,
   username: types.string,
   password: types.string,
-  secret: types.string,
+  secret,
   ttl: lifetime,
 });
 
-const service: OptionType<ExternalService> = {
+const service: OptionType<ListedService> = {
   expected: fields.expected,
   parse(raw, source) {
     const parsed = fields.parse(raw, source);
     if (!parsed) return undefined;
-    const { type, host } = parsed;
-    if (!type || !host) throw new OptionError('must have a "type" and a "host"');
-    return { ...parsed, type, host };
+    if (!parsed.type) throw new OptionError('must have a "type"');
+    return { ...parsed, type: parsed.type };
   },
 };
 
@@ -65,6 +72,15 @@ export const options = {
     description: "Offer STUN and TURN over TCP as well",
   }),
   turn_external_tls_port: option(port, { description: "Offer TURN over TLS on this port" }),
+  external_service_host: option(types.string, {
+    description: "For those of `external_services` without a `host`; default: the host itself",
+  }),
+  external_service_port: option(port, { description: "For those without a `port`" }),
+  external_service_secret: option(types.string, { description: "For those with `secret = true`" }),
+  external_service_ttl: option(lifetime, {
+    default: 86_400,
+    description: "For those without a `ttl`",
+  }),
   external_services: option(types.list(service), {
     default: [],
     description:

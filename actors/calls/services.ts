@@ -9,8 +9,21 @@ import type { ExternalService, options } from "./options.ts";
 type Options = OptionValues<typeof options>;
 
 const ALIAS_LENGTH = 16;
+const OVER_UDP = ["stun", "turn"];
 
 export function servicesOf(domain: string, values: Options): ExternalService[] {
+  const listed = values.external_services.map((service): ExternalService => ({
+    host: values.external_service_host ?? domain,
+    port: values.external_service_port,
+    transport: OVER_UDP.includes(service.type) ? "udp" : "tcp",
+    ttl: values.external_service_ttl,
+    ...service,
+    secret: service.secret === true ? values.external_service_secret : service.secret,
+  }));
+  return [...turnServices(domain, values), ...listed];
+}
+
+function turnServices(domain: string, values: Options): ExternalService[] {
   const { turn_external_port: port, turn_external_secret: secret } = values;
   const host = values.turn_external_host ?? (secret && domain);
   const found: ExternalService[] = [];
@@ -25,8 +38,7 @@ export function servicesOf(domain: string, values: Options): ExternalService[] {
       found.push({ type: "turns", host, port: tlsPort, transport: "tcp", secret });
     }
   }
-  return [...found, ...values.external_services]
-    .map((service) => ({ ttl: values.turn_external_ttl, ...service }));
+  return found.map((service) => ({ ...service, ttl: values.turn_external_ttl }));
 }
 
 /** The `<service/>` element, with credentials for one account. */

@@ -1,6 +1,5 @@
 /** The country of an IP address, from a MaxMind DB file such as GeoLite2-Country or DB-IP Lite. */
 
-import { readFileSync } from "node:fs";
 import { normalizeIp } from "../../xmpp/ip.ts";
 import { messageOf, OperatorError } from "../contract/mod.ts";
 
@@ -32,6 +31,8 @@ export async function openCountries(...paths: readonly string[]): Promise<Countr
 }
 
 async function openDatabase(path: string): Promise<CountryLookup> {
+  // Loaded only here, so that a worker without a database does not hold them.
+  const { readFileSync } = await import("node:fs");
   const { Reader } = await import("mmdb-lib");
   try {
     const reader = new Reader<import("mmdb-lib").CountryResponse>(readFileSync(path));

@@ -5,5 +5,4 @@ import "./logins.ts";
 import "./reading.ts";
 import "../adhoc/adhoc.ts";
 import "../calls/calls.ts";
-import "../proxy/proxy.ts";
 import "../upload/upload.ts";

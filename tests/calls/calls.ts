@@ -11,18 +11,27 @@ Deno.test("the host's users get STUN, and TURN with signed credentials", async (
   await using ann = await server.user("ann");
   await using stranger = await server.user("bob", { host: "other.test" });
   await ann.iqError(ask("services"), "service-unavailable");
-  await assert.rejects(server.reload({ external_services: [{ type: "stun" }] }), /"host"/);
+  await assert.rejects(server.reload({ external_services: [{ host: "a" }] }), /"type"/);
   await using _ = await configured({
     turn_external_host: "turn.example.org",
     turn_external_secret: "shared",
     turn_external_ttl: "1h",
     turn_external_tls_port: 5349,
-    external_services: [{ type: "ftp", host: "ftp.example.org", username: "u", password: "p" }],
+    external_service_secret: "another",
+    external_services: [
+      { type: "ftp", host: "ftp.example.org", username: "u", password: "p" },
+      { type: "turns", secret: true },
+    ],
   });
   const found = async (iq: string) =>
     elements(elements(await ann.iq(iq))[0]).map(({ attrs }) => attrs);
 
-  const [stun, turn, turns, ftp] = await found(ask("services"));
+  const [stun, turn, turns, ftp, short] = await found(ask("services"));
+  assert.equal(short.host, "localhost");
+  assert.equal(
+    short.password,
+    createHmac("sha1", "another").update(short.username!).digest("base64"),
+  );
   assert.deepEqual({ ...stun }, {
     type: "stun",
     host: "turn.example.org",

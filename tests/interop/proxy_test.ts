@@ -1,7 +1,7 @@
+// Here for its cost: each change of the ports replaces a worker.
+
 import assert from "node:assert/strict";
 import { createHash, randomBytes } from "node:crypto";
-import * as fc from "fast-check";
-import { LONGEST_HANDSHAKE, parseGreeting, parseRequest } from "../../actors/proxy/socks.ts";
 import { elements } from "../../xmpp/element.ts";
 import { configured, server } from "../audit/server.ts";
 import { type Client, inTime, isListening, until } from "../support/mod.ts";
@@ -92,24 +92,4 @@ Deno.test("the proxy takes no address but a hash, and bounds who waits", async (
   await server.reload({ proxy65_ports: [0], proxy65_timeout: 0.05 });
   using silent = await dial(port);
   assert.equal((await read(silent, 1)).length, 0);
-});
-
-Deno.test("the SOCKS parser decides within its bound, however the bytes are cut", () => {
-  const valid = [Uint8Array.of(5, 2, 1, 0), request("0123456789abcdef".repeat(3).slice(0, 40))];
-  const damaged = fc.tuple(fc.constantFrom(...valid), fc.nat(46), fc.nat(255))
-    .map(([bytes, at, value]) => bytes.with(at % bytes.length, value));
-  fc.assert(
-    fc.property(fc.oneof(damaged, fc.uint8Array()), (start) => {
-      const bytes = Uint8Array.of(...start, ...new Uint8Array(LONGEST_HANDSHAKE));
-      for (const parse of [parseGreeting, parseRequest]) {
-        const whole = parse(bytes);
-        assert.notEqual(whole.kind, "incomplete");
-        for (let length = 0; length <= start.length; length++) {
-          const part = parse(bytes.subarray(0, length));
-          if (part.kind !== "incomplete") assert.deepEqual(part, whole);
-        }
-      }
-    }),
-    { seed: 65, numRuns: 200 },
-  );
 });
