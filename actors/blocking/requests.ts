@@ -12,6 +12,9 @@ import { BLOCKING_NS } from "./namespaces.ts";
 import type { PresenceEffects } from "./presence.ts";
 import { readReport, Reports } from "./reports.ts";
 
+/** An address can have 3,071 bytes, so the number of items alone would allow a huge list. */
+const CHARACTERS_PER_ITEM = 200;
+
 /** Answers the blocking command. */
 export class Requests {
   readonly #reports: Reports;
@@ -61,11 +64,7 @@ export class Requests {
     const limit = this.context.options(domainOf(owner)).blocklist_max_items;
     const change = await this.lists.change(owner, (list) => {
       const fresh = jids.filter((jid) => !list.has(jid));
-      if (fresh.length > 0 && list.size + fresh.length > limit) {
-        throw new StanzaError("policy-violation", {
-          text: `Cannot block "${fresh[0]}": a block list holds at most ${limit} addresses`,
-        });
-      }
+      if (fresh.length > 0) checkQuota([...fresh, ...list], limit);
       return { add: new Map(fresh.map((jid) => [jid, time])) };
     });
     await this.announce("block", jids, change);
@@ -79,6 +78,16 @@ export class Requests {
     ));
     await this.announce("unblock", jids, change);
   }
+}
+
+function checkQuota(jids: readonly string[], maxItems: number): void {
+  const maxCharacters = maxItems * CHARACTERS_PER_ITEM;
+  const characters = jids.reduce((sum, jid) => sum + jid.length, 0);
+  if (jids.length <= maxItems && characters <= maxCharacters) return;
+  throw new StanzaError("policy-violation", {
+    text: `Cannot block "${jids[0]}": a block list holds at most ${maxItems} addresses, ` +
+      `of ${maxCharacters} characters in all`,
+  });
 }
 
 /** The `<item/>` elements by their normalised addresses. One bad address refuses the request. */

@@ -36,6 +36,7 @@ Deno.test("a full block list refuses more, and loses nothing", async () => {
   await using ann = await server.user("ann", { host: TIGHT });
   await ann.iq(block("a.example"));
   await ann.iqError(block("b.example", "c.example"), "policy-violation");
+  await ann.iqError(block(`${"x".repeat(400)}@b.example`), "policy-violation");
   await ann.iq(block("a.example", "b.example"));
   assert.deepEqual(await listOf(ann), ["a.example", "b.example"]);
 });
@@ -101,6 +102,31 @@ Deno.test("blocked contacts see each other go offline, and come back when unbloc
   await ann.iq(rosterSet(`<item jid="${bob.bare}" subscription="remove"/>`));
   await server.settle();
   assert.deepEqual(await itemsOf(bob), [{ jid: ann.bare, subscription: "none" }]);
+});
+
+Deno.test("a blocked subscriber gets none of the account's notifications or items", async () => {
+  await using ann = await online("ann");
+  await using bob = await online("bob");
+  await befriend(ann, bob);
+  const pubsub = (attrs: string, request: string) =>
+    `<iq ${attrs}><pubsub xmlns="http://jabber.org/protocol/pubsub">${request}</pubsub></iq>`;
+  const publish = pubsub(
+    `type="set"`,
+    `<publish node="urn:test"><item><news xmlns="urn:test"/></item></publish>`,
+  );
+  await ann.iq(publish);
+  await bob.iq(
+    pubsub(`type="set" to="${ann.bare}"`, `<subscribe node="urn:test" jid="${bob.jid}"/>`),
+  );
+  await bob.drain();
+  await ann.iq(publish);
+  await bob.expect(`<message from="${ann.bare}"/>`);
+
+  await ann.iq(block(bob.bare));
+  await ann.iq(publish);
+  await bob.expectNone("<message/>");
+  const fetching = pubsub(`type="get" to="${ann.bare}"`, `<items node="urn:test"/>`);
+  await bob.iqError(fetching, "service-unavailable");
 });
 
 Deno.test("a block silently discards a waiting subscription request", async () => {
