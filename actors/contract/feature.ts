@@ -40,6 +40,8 @@ export type Advertised = "host" | "account" | "service" | "room";
 export interface StreamFeature {
   readonly when: "before-login" | "after-login";
   readonly element: Element;
+  /** Offered only while the actor has named the host with `context.watch`. */
+  readonly watched?: true;
 }
 
 /** A standard that a feature implements. */
