@@ -1,9 +1,18 @@
-import { accountExists, accountRemoved, UnavailableError } from "../actors/contract/mod.ts";
+import {
+  accountExists,
+  accountRemoved,
+  listActors,
+  listLinks,
+  probeLink,
+  routerCounters,
+  UnavailableError,
+} from "../actors/contract/mod.ts";
 import type { Instruction, Question } from "../actors/contract/protocol.ts";
 import { eraseRecords } from "../actors/contract/storage-calls.ts";
 import { domainOf, parseJid } from "../xmpp/jid.ts";
 import { StreamError } from "../xmpp/stream-error.ts";
 import { answers } from "./layout.ts";
+import type { Pair } from "./links/dialback.ts";
 import type { Router } from "./router.ts";
 import type { Supervisor } from "./runtime/supervisor.ts";
 
@@ -47,7 +56,7 @@ export class ActorDesk {
         if (!call || call.name.startsWith("router.")) {
           throw new Error(`Cannot call "${question.name}": it is not among the declared calls`);
         }
-        return await runtime.call(call, question.payload, question.domain);
+        return await this.#call(call.name, question.payload, question.domain);
       }
       case "emit":
         if (question.name.startsWith("core.")) return false;
@@ -59,6 +68,22 @@ export class ActorDesk {
           throw new Error("Cannot erase an account: only the feature that keeps accounts may");
         }
         return await this.#erase(question.jid);
+    }
+  }
+
+  #call(name: string, payload: unknown, domain?: string): unknown {
+    const { router } = this;
+    switch (name) {
+      case listLinks.name:
+        return router.links;
+      case listActors.name:
+        return router.runtime.actors.map(({ status }) => status);
+      case routerCounters.name:
+        return router.counters;
+      case probeLink.name:
+        return router.federation.probe(payload as Pair);
+      default:
+        return router.runtime.call({ name }, payload, domain);
     }
   }
 

@@ -17,12 +17,12 @@ export interface HttpPort {
 
 type Place = Pick<ConfiguredDomain, "name" | "kind" | "host" | "servedBy" | "options">;
 
-/** The names that may stand in `[host."NAME"]`: hosts, and their services whether on or off. */
+/** The names that may stand in `[host."NAME"]`: hosts, components, and services whether on or off. */
 export function domainNames(config: Config): string[] {
   return places(config).map((place) => place.name);
 }
 
-/** The hosts, and the services that are on. */
+/** The hosts, the components, and the services that are on. */
 export function configuredDomains(config: Config, http?: HttpPort): ConfiguredDomain[] {
   const domains: ConfiguredDomain[] = [];
   for (const place of places(config)) {
@@ -56,7 +56,13 @@ function places(config: Config): Place[] {
     const options = overridden(config.options, config.overrides[host]);
     found.set(host, { name: host, kind: "host", host, options });
   }
-  for (const { host, options: inherited } of [...found.values()]) {
+  const hosts = [...found.values()];
+  for (const [name, own] of Object.entries(config.overrides)) {
+    if (own.component_secret === undefined || found.has(name)) continue;
+    const { host, options } = nearestAbove(name, hosts) ?? hosts[0];
+    found.set(name, { name, kind: "component", host, options: overridden(options, own) });
+  }
+  for (const { host, options: inherited } of hosts) {
     for (const { name: servedBy, service } of config.features) {
       if (!service) continue;
       const usual = isIpLiteral(host) ? undefined : `${service.subdomain}.${host}`;
@@ -67,6 +73,11 @@ function places(config: Config): Place[] {
     }
   }
   return [...found.values()];
+}
+
+function nearestAbove(name: string, hosts: readonly Place[]): Place | undefined {
+  const above = hosts.filter(({ host }) => name.endsWith(`.${host}`));
+  return above.sort((a, b) => b.host.length - a.host.length)[0];
 }
 
 function overridden(base: OptionSet, own: Partial<OptionSet> = {}): OptionSet {

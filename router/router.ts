@@ -1,13 +1,21 @@
 import {
   createLogger,
+  type LinkStatus,
   type LogFields,
   type Logger,
   type LogLevel,
+  type RouterCounters,
 } from "../actors/contract/mod.ts";
 import { ActorDesk } from "./actor-desk.ts";
 import { Clients } from "./client/clients.ts";
 import type { LogSink } from "./config.ts";
 import type { Layout } from "./layout.ts";
+import { Announcer } from "./links/announcer.ts";
+import { Components } from "./links/components.ts";
+import { Federation } from "./links/federation.ts";
+import { Intake } from "./links/intake.ts";
+import { Certificates } from "./net/certificates.ts";
+import { Listeners } from "./net/listeners.ts";
 import { Networks } from "./net/networks.ts";
 import { ActorPost } from "./routing/actor-post.ts";
 import { Pipeline } from "./routing/pipeline.ts";
@@ -22,6 +30,12 @@ export class Router {
   readonly pipeline: Pipeline;
   readonly post: ActorPost;
   readonly clients: Clients;
+  readonly certificates: Certificates;
+  readonly listeners: Listeners;
+  readonly intake: Intake;
+  readonly linkEvents: Announcer = new Announcer(this);
+  readonly federation: Federation = new Federation(this);
+  readonly components: Components = new Components(this);
   networks: Networks;
 
   constructor(layout: Layout, private readonly sink: LogSink) {
@@ -38,7 +52,13 @@ export class Router {
       answer: (actor, question) => desk.answer(actor, question),
       record: (source, level, message, fields) => this.#record(source, level, message, fields),
     });
-    this.pipeline = new Pipeline(this.runtime, this.sessions, this.log);
+    const outlets = { remote: this.federation, component: this.components };
+    this.pipeline = new Pipeline(this.runtime, this.sessions, outlets, this.log);
+    this.intake = new Intake(this.pipeline);
+    this.certificates = new Certificates(this.log);
+    this.listeners = new Listeners((error) => {
+      this.log.error("Cannot accept a connection", { error: error.message });
+    });
     this.post = new ActorPost(this.pipeline, this.runtime, this.sessions, this.log);
     this.networks = new Networks(layout.options);
     this.clients = new Clients(this);
@@ -48,12 +68,27 @@ export class Router {
     return this.runtime.layout;
   }
 
+  get links(): LinkStatus[] {
+    return [...this.federation.statuses, ...this.components.statuses];
+  }
+
+  get counters(): RouterCounters {
+    return {
+      connections: { ...this.listeners.connections, s2s_out: this.federation.dialled.size },
+      sessions: this.sessions.all().length,
+      stanzas: this.pipeline.tally.counts,
+      backlog: this.pipeline.outboxes.backlog,
+    };
+  }
+
   /** Switches to another config, or rejects and changes nothing. */
   reload(next: Layout, alsoSwitch: () => void): Promise<void> {
     return this.runtime.reload(next, () => {
       this.pipeline.refresh();
       this.networks = new Networks(next.options);
       this.clients.refresh();
+      this.federation.refresh();
+      this.components.refresh();
       alsoSwitch();
     });
   }

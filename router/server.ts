@@ -13,12 +13,11 @@ import type { CommandCall, Progress } from "../actors/contract/protocol.ts";
 import { StreamError } from "../xmpp/stream-error.ts";
 import type { Config, LogSink } from "./config.ts";
 import { Layout } from "./layout.ts";
-import { Certificates } from "./net/certificates.ts";
 import { HttpFront } from "./net/http-front.ts";
-import { bindingsOf, type ListenerAddress, type ListenerKind, Listeners } from "./net/listeners.ts";
+import { bindingsOf, type ListenerAddress, type ListenerKind } from "./net/listeners.ts";
 import { SocketTransport } from "./net/socket-transport.ts";
 import { Router } from "./router.ts";
-import { waitAtMost } from "./timers.ts";
+import { Timer, waitAtMost } from "./timers.ts";
 
 export type { ListenerAddress };
 
@@ -34,15 +33,16 @@ export type CommandOutput = (stream: "stdout" | "stderr", line: string) => void;
 
 /** The longest that each step of stopping may take. */
 const STOP_STEP_MS = 5000;
+/** Polling also sees what a file watcher misses: link targets, new folders, network mounts. */
+const RENEWAL_CHECK_MS = 5000;
 
 /** A running Tercet. Whoever starts it holds the lock on the data directory. */
 export class Server {
   readonly #router: Router;
-  readonly #certificates: Certificates;
-  readonly #listeners: Listeners;
   readonly #kinds: readonly ListenerKind[];
   /** Reloads and the stop take turns. */
   #turn: Promise<unknown> = Promise.resolve();
+  readonly #renewal = new Timer();
   #stopped?: Promise<void>;
 
   /** Resolves once all ports listen. */
@@ -59,21 +59,20 @@ export class Server {
 
   private constructor(layout: Layout, sink: LogSink) {
     const router = this.#router = new Router(layout, sink);
-    this.#certificates = new Certificates(router.log);
-    this.#listeners = new Listeners((error) => {
-      router.log.error("Cannot accept a connection", { error: error.message });
-    });
-    const http = new HttpFront(router, this.#certificates);
+    const http = new HttpFront(router, router.certificates);
     this.#kinds = [
       { name: "c2s", accept: (socket) => this.#acceptClient(socket, false) },
       { name: "c2s_direct_tls", accept: (socket) => this.#acceptClient(socket, true) },
+      { name: "s2s", accept: (socket) => router.federation.accept(socket, false) },
+      { name: "s2s_direct_tls", accept: (socket) => router.federation.accept(socket, true) },
+      { name: "component", accept: (socket) => router.components.accept(socket) },
       { name: "http", accept: (socket) => http.accept(socket, false) },
       { name: "https", accept: (socket) => http.accept(socket, true) },
     ];
   }
 
   get addresses(): readonly ListenerAddress[] {
-    return this.#listeners.addresses;
+    return this.#router.listeners.addresses;
   }
 
   get domains(): Domain[] {
@@ -103,7 +102,8 @@ export class Server {
       const { layout, log } = this.#router;
       this.#refuseWhatNeedsRestart(config);
       const next = new Layout(config, layout.run);
-      const useCertificates = layout.run.serving ? await this.#certificates.load(next) : () => {};
+      const useCertificates = layout.run.serving ? await this.#loadCertificates(next) : () => {};
+      if (layout.run.serving) await this.#listen(next);
       await this.#router.reload(next, useCertificates).catch((error) => {
         throw error instanceof OperatorError ? error : new OperatorError(messageOf(error));
       });
@@ -133,7 +133,9 @@ export class Server {
     }
     if (command.changes) {
       const open = (command.arguments ?? []).filter(({ secret }) => !secret);
-      const args = Object.fromEntries(open.map(({ name }) => [name, call.args[name]]));
+      const args = Object.fromEntries(
+        open.map(({ name, variadic }) => [name, variadic ? call.rest.join(" ") : call.args[name]]),
+      );
       await runtime.emit(commandRun, { command: words, args, success: code === 0 });
     }
     return code;
@@ -151,36 +153,74 @@ export class Server {
   /** Closes all streams with `system-shutdown`, lets the actors flush, and ends them. */
   stop(reason: string): Promise<void> {
     return this.#stopped ??= this.#inTurn(async () => {
-      const { clients, pipeline, runtime, layout } = this.#router;
-      this.#listeners.stopAccepting();
-      await waitAtMost(STOP_STEP_MS, clients.closeAll(new StreamError("system-shutdown")));
+      const { clients, components, federation, pipeline, runtime, layout } = this.#router;
+      const shutdown = new StreamError("system-shutdown");
+      this.#router.listeners.stopAccepting();
+      await waitAtMost(STOP_STEP_MS, clients.closeAll(shutdown));
       pipeline.requests.abandon();
       await waitAtMost(STOP_STEP_MS, pipeline.outboxes.downTo(0));
       if (layout.run.serving) {
         await waitAtMost(STOP_STEP_MS, runtime.emit(serverStopping, { reason }));
       }
+      // Last, so that other servers learn that our users and rooms have gone.
+      await waitAtMost(
+        STOP_STEP_MS,
+        Promise.all([federation.stop(shutdown), components.stop(shutdown)]),
+      );
       await this.#release();
     });
   }
 
   async #serve(): Promise<void> {
     const { runtime, layout } = this.#router;
-    const useCertificates = await this.#certificates.load(layout);
+    const useCertificates = await this.#loadCertificates(layout);
     useCertificates();
     // Ports are bound before the actors start, since a port may be chosen only now, and URLs hold it.
-    for (const kind of this.#kinds) await this.#listeners.open(kind, layout.options);
+    await this.#listen(layout);
     const web = this.addresses.findLast(({ listener }) => listener.startsWith("http"));
     const first = this.addresses.find(({ listener }) => listener === web?.listener);
     const http = first && { secure: first.listener === "https", port: first.port };
     runtime.layout = new Layout(layout.config, { ...layout.run, http });
     await runtime.start();
-    this.#listeners.letIn();
+    this.#router.listeners.letIn();
+    this.#watchCertificates();
     await runtime.emit(serverStarted, {});
+  }
+
+  /** Opens the listeners that are not open yet. That for components waits until there is one. */
+  async #listen({ options, domains }: Layout): Promise<void> {
+    const hasComponents = [...domains.values()].some(({ kind }) => kind === "component");
+    for (const kind of this.#kinds) {
+      if (this.addresses.some(({ listener }) => listener === kind.name)) continue;
+      if (kind.name !== "component" || hasComponents) {
+        await this.#router.listeners.open(kind, options);
+      }
+    }
+  }
+
+  /** Reads our own and the trusted ones, and returns the function that puts them to use. */
+  async #loadCertificates(layout: Layout): Promise<() => void> {
+    const useOwn = await this.#router.certificates.load(layout);
+    const useTrusted = await this.#router.federation.load(layout);
+    return () => {
+      useOwn();
+      useTrusted();
+    };
+  }
+
+  #watchCertificates(): void {
+    this.#renewal.set(RENEWAL_CHECK_MS, () => {
+      void this.#inTurn(async () => {
+        if (this.#stopped) return;
+        await this.#router.certificates.renew(this.#router.layout);
+        this.#watchCertificates();
+      });
+    });
   }
 
   #acceptClient(socket: Socket, directTls: boolean): void {
     const peer = this.#router.networks.peer(socket.remoteAddress);
-    const transport = new SocketTransport(socket, peer, this.#certificates);
+    const transport = new SocketTransport(socket, peer, this.#router.certificates);
     if (directTls) transport.useDirectTls("xmpp-client");
     this.#router.clients.accept(transport);
   }
@@ -197,8 +237,9 @@ export class Server {
   }
 
   async #release(): Promise<void> {
-    this.#listeners.stopAccepting();
-    await Promise.all([this.#listeners.closeConnections(), this.#router.runtime.stop()]);
+    this.#renewal.clear();
+    this.#router.listeners.stopAccepting();
+    await Promise.all([this.#router.listeners.closeConnections(), this.#router.runtime.stop()]);
     this.#router.pipeline.requests.abandon();
   }
 

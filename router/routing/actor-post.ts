@@ -35,7 +35,7 @@ export class ActorPost {
     const source = actorSource(actor);
     const template = new WireTemplate(stanza);
     const type = stanzaType(stanza);
-    const { hooks: { filters, observers }, outboxes } = this.pipeline;
+    const { hooks: { filters, observers }, outboxes, tally } = this.pipeline;
     const interested = [...filters, ...observers].filter((hook) =>
       hook.wantsStanza(stanza, type, "resource", source.origin)
     );
@@ -47,6 +47,7 @@ export class ActorPost {
         const to = { bare: session.bare, domain: session.host };
         if (!interested.some((hook) => hook.wantsParties(from, to, "resource"))) {
           session.send(stanza, template.addressedTo(recipient));
+          tally.add(source.origin, stanza);
           continue;
         }
       }

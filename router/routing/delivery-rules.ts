@@ -35,8 +35,7 @@ export function recipientsOf(passage: Passage, sessions: SessionRegistry): reado
 }
 
 /** Whether the sender hears nothing of a stanza that nobody took. */
-export function vanishesUntaken({ stanza, type, target }: Passage): boolean {
-  if (target === "remote") return false;
+export function vanishesUntaken({ stanza, type }: Passage): boolean {
   return stanza.name === "presence" || type === "headline";
 }
 

@@ -18,21 +18,26 @@ import { recipientsOf, targetOf, vanishesUntaken } from "./delivery-rules.ts";
 import { HookTable, type InstalledHook } from "./hook-table.ts";
 import type { Pending } from "./lane.ts";
 import { Outboxes } from "./outboxes.ts";
+import type { Outlet, Outlets } from "./outlet.ts";
 import { actorSource, Passage, type Source } from "./passage.ts";
 import { Requests } from "./requests.ts";
 import { flawOf } from "./stanza-checks.ts";
+import { Tally } from "./tally.ts";
 
 const REFUSED: Outcome = { deliveredTo: [], refused: true };
+const SENT_ON: Outcome = { deliveredTo: [], refused: false };
 
 /** Takes each stanza through the filters to its recipient, and then to the observers. */
 export class Pipeline {
   readonly requests = new Requests();
+  readonly tally = new Tally();
   readonly outboxes: Outboxes;
   hooks: HookTable;
 
   constructor(
     private readonly runtime: Runtime,
     private readonly sessions: SessionRegistry,
+    private readonly outlets: Outlets,
     private readonly log: Logger,
   ) {
     this.hooks = new HookTable(runtime.actors, runtime.layout);
@@ -61,6 +66,7 @@ export class Pipeline {
 
   /** Checks a stanza and sets it on its way. */
   start(passage: Passage): Pending {
+    this.tally.add(passage.source.origin, passage.stanza);
     const flaw = flawOf(passage.stanza);
     if (flaw) return this.#bounce(passage, flaw);
     if (!passage.address(this.#layout)) return this.#bounce(passage, malformedAddress());
@@ -105,6 +111,10 @@ export class Pipeline {
   }
 
   #deliver(passage: Passage): Pending {
+    const { target } = passage;
+    if (target === "remote" || target === "component") {
+      return this.#sendOn(passage, this.outlets[target]);
+    }
     const recipients = recipientsOf(passage, this.sessions);
     if (recipients.length > 0) {
       const wire = passage.wire();
@@ -114,13 +124,18 @@ export class Pipeline {
     }
     const handler = this.hooks.handlerFor(passage);
     if (handler) return this.#handle(passage, handler);
-    const condition = passage.target === "remote"
-      ? "remote-server-not-found"
-      : "service-unavailable";
     const bounced = vanishesUntaken(passage)
       ? undefined
-      : this.#bounce(passage, new StanzaError(condition));
+      : this.#bounce(passage, new StanzaError("service-unavailable"));
     return this.#observe(passage, REFUSED) ?? bounced;
+  }
+
+  #sendOn(passage: Passage, outlet: Outlet): Pending {
+    const bounce = (error: StanzaError): void => void this.#bounce(passage, error);
+    const { from: { domain: from }, to: { domain: to } } = passage;
+    const error = outlet.dispatch({ from, to, text: passage.wire(), bounce });
+    if (error) bounce(error);
+    return this.#observe(passage, error ? REFUSED : SENT_ON);
   }
 
   #handle(passage: Passage, { actor, key }: InstalledHook<HandlerHook>): Promise<void> {

@@ -1,0 +1,10 @@
+import type { Standard } from "../../actors/contract/mod.ts";
+
+/** The standards of links to servers and components. */
+export const linkStandards: readonly Standard[] = [
+  { id: "XEP-0114", title: "Jabber Component Protocol" },
+  { id: "XEP-0178", title: "SASL EXTERNAL with Certificates", note: "Between servers" },
+  { id: "XEP-0185", title: "Dialback Key Generation and Validation" },
+  { id: "XEP-0220", title: "Server Dialback", note: "Over TLS only" },
+  { id: "XEP-0288", title: "Bidirectional Server-to-Server Connections" },
+];

@@ -1,0 +1,6 @@
+import "./rules.ts";
+import "./trust.ts";
+import "./incoming.ts";
+import "./outgoing.ts";
+import "./components.ts";
+import "./two-servers.ts";
