@@ -12,6 +12,8 @@ export interface EjabberdOptions extends PeerOptions {
   modules?: Record<string, unknown>;
   /** Listeners besides the one for clients. Each is bound to loopback. */
   listen?: Record<string, unknown>[];
+  /** The only DNS server to ask, by its port on 127.0.0.1. */
+  dnsPort?: number;
   /** More arguments for `erl`. */
   erlangFlags?: string[];
 }
@@ -50,12 +52,21 @@ export async function startEjabberd(options: EjabberdOptions = {}): Promise<Peer
       HOME: peer.directory,
       ERL_LIBS: libraries,
       ERL_CRASH_DUMP_SECONDS: "0",
+      ERL_INETRC: peer.path("inetrc"),
       EJABBERD_CONFIG_PATH: peer.path("ejabberd.yml"),
       EJABBERD_LOG_PATH: peer.path("ejabberd.log"),
     },
-    // JSON is YAML.
-    files: { "ejabberd.yml": JSON.stringify(configOf(peer, options), null, 2) },
+    files: {
+      // JSON is YAML.
+      "ejabberd.yml": JSON.stringify(configOf(peer, options), null, 2),
+      "inetrc": options.dnsPort ? resolverConfig(options.dnsPort) : "",
+    },
   }));
+}
+
+function resolverConfig(port: number): string {
+  const terms = ['resolv_conf, ""', `nameserver, {127,0,0,1}, ${port}`, "lookup, [dns]"];
+  return terms.map((term) => `{${term}}.\n`).join("");
 }
 
 function configOf(peer: Peer, options: EjabberdOptions): Record<string, unknown> {

@@ -8,6 +8,8 @@ export interface ProsodyOptions extends PeerOptions {
   modules?: string[];
   /** Global options, laid over the generated ones. Arrays and objects become Lua tables. */
   settings?: Record<string, unknown>;
+  /** The only DNS server to ask, by its port on 127.0.0.1. */
+  dnsPort?: number;
   /** Lua for the end of the file: more `VirtualHost` and `Component` sections. */
   sections?: string;
 }
@@ -19,14 +21,15 @@ const MODULES = [
 
 /** Starts Prosody with open registration and archives. `settings.s2s_ports` turns on federation. */
 export async function startProsody(options: ProsodyOptions = {}): Promise<Peer> {
-  await ensurePackages(["prosody", "prosody-modules"]);
+  await ensurePackages(["prosody", "prosody-modules", ...options.dnsPort ? ["lua-unbound"] : []]);
   return await Peer.launch("prosody", options, (peer) => ({
     command: ["prosody", "--config", peer.path("prosody.cfg.lua"), "-F"],
     files: { "prosody.cfg.lua": configOf(peer, options) },
   }));
 }
 
-function configOf(peer: Peer, { modules = [], settings, sections = "" }: ProsodyOptions): string {
+function configOf(peer: Peer, options: ProsodyOptions): string {
+  const { modules = [], settings, sections = "", dnsPort } = options;
   const all = {
     run_as_root: Deno.uid() === 0,
     data_path: peer.path("data"),
@@ -46,6 +49,7 @@ function configOf(peer: Peer, { modules = [], settings, sections = "" }: Prosody
     authentication: "internal_hashed",
     default_iteration_count: 4096,
     allow_registration: true,
+    unbound: dnsPort && { resolvconf: false, hoststxt: false, forward: `127.0.0.1@${dnsPort}` },
     ...settings,
   };
   return [
