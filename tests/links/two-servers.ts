@@ -91,7 +91,7 @@ Deno.test("hosts that are loopback addresses find each other without DNS", async
       files: { "ca.pem": root.pem, ...certificateFiles(ip, await authority.issue([ip])) },
     });
   await using left = await start(LEFT);
-  await using right = await start(RIGHT);
+  await using _right = await start(RIGHT);
   const { code, stdout } = await left.run("s2s", "ping", RIGHT);
   assert.equal(code, 0, stdout);
 });
