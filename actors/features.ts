@@ -19,6 +19,7 @@ import { feature as groups } from "./groups/feature.ts";
 import { feature as hostMeta } from "./host-meta/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as invites } from "./invites/feature.ts";
+import { feature as links } from "./links/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as pastebin } from "./pastebin/feature.ts";
 import { feature as pep } from "./pep/feature.ts";
@@ -59,6 +60,7 @@ export const builtInFeatures: readonly Feature[] = [
   groups,
   hostMeta,
   invites,
+  links,
   pastebin,
   pep,
   phpbb,

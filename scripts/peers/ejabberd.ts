@@ -12,7 +12,7 @@ export interface EjabberdOptions extends PeerOptions {
   modules?: Record<string, unknown>;
   /** Listeners besides the one for clients. Each is bound to loopback. */
   listen?: Record<string, unknown>[];
-  /** The only DNS server to ask, by its port on 127.0.0.1. */
+  /** The DNS server for SRV records, by its port on 127.0.0.1. Their targets should be addresses. */
   dnsPort?: number;
   /** More arguments for `erl`. */
   erlangFlags?: string[];
