@@ -19,6 +19,7 @@ import {
   roomDays,
   roomLog,
   roomLogs,
+  roomRetentionOption,
   STANZA_ID_NS,
   tombstoneInRoom,
 } from "./messages.ts";
@@ -70,10 +71,7 @@ export const feature = defineFeature({
       default: "never",
       description: "How long an account's archive keeps a message",
     }),
-    muc_log_expires_after: option(types.duration, {
-      default: "never",
-      description: "How long a room's log keeps an entry",
-    }),
+    muc_log_expires_after: roomRetentionOption,
     default_archive_policy: option(policy, {
       default: true,
       description:

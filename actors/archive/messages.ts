@@ -1,12 +1,25 @@
 /** What other features may ask of the archive, hear from it and read of it. */
 
 import type { Element } from "../../xmpp/element.ts";
-import { defineCall, defineNote, defineTable, defineTopic } from "../contract/mod.ts";
+import {
+  defineCall,
+  defineNote,
+  defineTable,
+  defineTopic,
+  option,
+  optionTypes,
+} from "../contract/mod.ts";
 import type { Position, Timeline, TimelineValue } from "../lib/timeline.ts";
 
 export const MAM_NS = "urn:xmpp:mam:2";
 export const STANZA_ID_NS = "urn:xmpp:sid:0";
 export const HINTS_NS = "urn:xmpp:hints";
+
+/** `muc_log_expires_after`, for features that read the logs and must not show what has expired. */
+export const roomRetentionOption = option(optionTypes.duration, {
+  default: "never",
+  description: "How long a room's log keeps an entry",
+});
 
 /** The message's id in its sender's archive, for the `stanza-id` of a sent carbon. */
 export const senderArchiveId = defineNote<string>("archive.sender-id");
@@ -147,6 +160,8 @@ export interface RoomEntry extends TimelineValue {
   readonly repliesTo?: EntryLink;
   /** Each author's current reactions. */
   readonly reactions?: readonly Reaction[];
+  /** The earlier entries that this one corrected, reacted to or erased. */
+  readonly affects?: readonly Position[];
   /** If set, `xml` is a tombstone. */
   readonly removed?: Removal;
 }
@@ -216,10 +231,14 @@ export const roomChanges = defineTable<readonly [serial: number], RoomLogChange>
   "room-changes",
 );
 
-/** A room's log has a new last entry, which is on disk. */
-export const roomLogAppended = defineTopic<LogName & { id: string; position: Position }>(
-  "archive.room-log-appended",
-);
+/** A room's log has new entries on disk. It is sent at most four times a second for each log. */
+export const roomLogAppended = defineTopic<LogName>("archive.room-log-appended");
+
+/** How many published entries make a {@link roomLogGrew}. */
+export const GROWTH_STEP = 500;
+
+/** A room's log has gained enough published entries to be worth a follower's batch. */
+export const roomLogGrew = defineTopic<LogName>("archive.room-log-grew");
 
 /** There is a new record in {@link roomChanges}. */
 export const roomLogChanged = defineTopic<{ serial: number; change: RoomLogChange }>(

@@ -24,9 +24,9 @@ import {
   roomDays,
   type RoomEntry,
   roomLog,
-  roomLogAppended,
   roomLogs,
 } from "./messages.ts";
+import { RoomAnnouncer } from "./room-announcer.ts";
 import { EffectResolver, linkTo, type Resolution } from "./room-effects.ts";
 import { readStanza, removalIn } from "./room-entry.ts";
 import type { RoomJournal } from "./room-journal.ts";
@@ -35,7 +35,6 @@ import { endOfMillisecond, type Placed, TimelineWriter } from "./timeline-writer
 
 /** A commit that has started. It is wrapped so that the queue does not wait for the disk. */
 interface Started {
-  readonly position: Position;
   readonly committed: Promise<void>;
 }
 
@@ -46,6 +45,7 @@ const REGISTERED_LOGS = 5000;
 export class RoomArchives {
   readonly #writer: TimelineWriter<RoomEntry>;
   readonly #days: DayCounter;
+  readonly #announcer: RoomAnnouncer;
   readonly #queue = new KeyedQueue();
   readonly #registered = new LruMap<string, true>(REGISTERED_LOGS);
 
@@ -55,6 +55,7 @@ export class RoomArchives {
   ) {
     this.#writer = new TimelineWriter(context.store, roomLog);
     this.#days = new DayCounter(context.store);
+    this.#announcer = new RoomAnnouncer(context);
   }
 
   reader(logId: string): TimelineReader<RoomEntry> {
@@ -90,7 +91,7 @@ export class RoomArchives {
     });
     if (started) {
       await started.committed;
-      void this.context.emit(roomLogAppended, { ...log, id, position: started.position });
+      this.#announcer.appended(log, published);
     }
     return { stored: true, removed };
   }
@@ -203,7 +204,7 @@ export class RoomArchives {
     const committed = this.#commit(log, changes, erased);
     // Its caller waits for it only later, and an unhandled rejection would crash the actor.
     committed.catch(() => {});
-    return { position, committed };
+    return { committed };
   }
 
   async #commit(

@@ -38,6 +38,15 @@ export class EffectResolver {
   ) {}
 
   async resolve(reading: Reading, time: number): Promise<Resolution> {
+    const resolution = await this.#resolveEffect(reading, time);
+    const { entry, corrected, reactedTo, erased = [] } = resolution;
+    const affects = [corrected, reactedTo, ...erased].flatMap((target) =>
+      target ? [target.position] : []
+    );
+    return affects.length > 0 ? { ...resolution, entry: { ...entry, affects } } : resolution;
+  }
+
+  async #resolveEffect(reading: Reading, time: number): Promise<Resolution> {
     const { effect, repliesTo, messageId } = reading;
     const replied = repliesTo === undefined ? undefined : await this.reader.find(repliesTo);
     const entry = replied ? { ...reading.entry, repliesTo: linkTo(replied) } : reading.entry;
