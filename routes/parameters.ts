@@ -36,3 +36,14 @@ export function requireRoom(found: RoomLookup, name: string): PublicRoom {
   }
   return found;
 }
+
+/** The first millisecond of the day that holds a time. */
+export function dayOf(time: number): number {
+  return Math.floor(time / DAY_MS) * DAY_MS;
+}
+
+/** The first millisecond of the month that holds a time, or of one `later` months on. */
+export function monthOf(time: number, later = 0): number {
+  const date = new Date(dayOf(time));
+  return date.setUTCMonth(date.getUTCMonth() + later, 1);
+}

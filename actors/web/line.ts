@@ -5,15 +5,27 @@ import { child, childText, type Element } from "../../xmpp/element.ts";
 import { resourceOf } from "../../xmpp/jid.ts";
 import { parseElement } from "../../xmpp/parser.ts";
 import type { EntryLink, Reaction, RoomEntry } from "../archive/messages.ts";
+import { textOfMessage } from "../lib/message-text.ts";
 import type { Located } from "../lib/timeline.ts";
 
 /** `undefined` if the entry is unpublished, or has no line of its own. */
-export function lineOf({ id, position: [time], value }: Located<RoomEntry>): Line | undefined {
+export function lineOf({ id, position, value }: Located<RoomEntry>): Line | undefined {
   const content = value.published ? contentOf(value) : undefined;
-  return content && { id, time, nick: value.peer, reactions: tally(value.reactions), ...content };
+  if (!content) return undefined;
+  const { peer: nick, author, senderIds } = value;
+  return {
+    id,
+    time: position[0],
+    position,
+    nick,
+    messageId: senderIds?.at(-1),
+    occupantId: author.startsWith("/") ? undefined : author,
+    reactions: tally(value.reactions),
+    ...content,
+  };
 }
 
-type Content = Omit<Line, "id" | "time" | "nick" | "reactions">;
+type Content = Omit<Line, "id" | "time" | "position" | "nick" | "reactions">;
 
 function contentOf(entry: RoomEntry): Content | undefined {
   const { kind, removed } = entry;
@@ -30,14 +42,21 @@ function contentOf(entry: RoomEntry): Content | undefined {
     case "message":
       return {
         kind,
-        body: childText(stanza, "body") ?? childText(child(stanza, "x", "jabber:x:oob"), "url") ??
-          "",
+        body: textOfMessage(stanza),
+        attachment: attachmentOf(stanza),
         language: child(stanza, "body")?.attrs["xml:lang"] ?? stanza.attrs["xml:lang"],
         corrects: publicLink(entry.corrects),
         correctedBy: publicLink(entry.corrections?.findLast((link) => link.published)),
         repliesTo: publicLink(entry.repliesTo),
       };
   }
+}
+
+function attachmentOf(stanza: Element): Line["attachment"] {
+  const oob = child(stanza, "x", "jabber:x:oob");
+  const url = oob && childText(oob, "url")?.trim();
+  if (!url || !/^https?:\/\//i.test(url) || !URL.canParse(url)) return undefined;
+  return { url, description: childText(oob, "desc") ?? "" };
 }
 
 function noticeOf(stanza: Element): Content {

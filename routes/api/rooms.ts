@@ -1,51 +1,86 @@
 /** The JSON API for published rooms. */
 
-import { Hono } from "hono";
-import { parseJid } from "../../xmpp/jid.ts";
-import { formatCursor, requireRoom } from "../parameters.ts";
-import { Problem } from "../problem.ts";
-import type { Line, RoomDirectory } from "../room-logs.ts";
-import { readMessagesQuery } from "./messages-query.ts";
+import { type Context, Hono } from "hono";
+import type { z } from "zod";
+import { EMPTY_QUERY } from "../../actors/lib/search-query.ts";
+import { COSTLY, type Limits } from "../limits.ts";
+import { formatCursor, formatDay, requireRoom } from "../parameters.ts";
+import { respondJson } from "../respond.ts";
+import type { Cursor, HitPage, PublicRoom, RoomDirectory } from "../room-logs.ts";
+import { messageOf } from "./message.ts";
+import { type Operation, readQuery } from "./operation.ts";
+import { roomOperations as operations, roomPath } from "./room-operations.ts";
 
-/** Serves `/api/rooms` and what is below it. */
-export function roomsApi(directory: RoomDirectory): Hono {
+type MessagesQuery = z.output<typeof operations.messages.query>;
+
+/** Serves `/api/rooms`, what is below it, and `/api/search`. */
+export function roomsApi(directory: RoomDirectory, limits: Limits): Hono {
   const app = new Hono();
 
-  app.get("/api/rooms", async (c) => {
-    const services = directory.services(new URL(c.req.url).hostname);
-    const rooms = (await Promise.all(services.map((service) => directory.list(service)))).flat();
-    return c.json({
-      rooms: rooms.map(({ jid, name, description }) => ({ jid, name, description })),
+  function serve<Served extends Operation>(
+    operation: Served,
+    answer: (c: Context, query: z.output<Served["query"]>) => Promise<z.output<Served["response"]>>,
+  ): void {
+    app.get(operation.path.replace(/\{(\w+)\}/g, ":$1"), async (c) => {
+      const query = readQuery<Served["query"]>(operation.query, c.req.query());
+      return respondJson(c, await answer(c, query));
     });
+  }
+
+  function listed(c: Context): Promise<PublicRoom[]> {
+    return directory.list(directory.services(new URL(c.req.url).hostname));
+  }
+
+  async function roomOf(c: Context): Promise<PublicRoom> {
+    const { room } = readQuery(roomPath, c.req.param());
+    return requireRoom(await directory.find(room), room);
+  }
+
+  function search(c: Context, rooms: PublicRoom[], asked: MessagesQuery): Promise<HitPage> {
+    limits.charge(c, COSTLY - 1);
+    const { q: query = EMPTY_QUERY, ...rest } = asked;
+    return directory.search(rooms, { ...rest, query, exactNick: true });
+  }
+
+  serve(operations.list, async (c) => ({
+    rooms: (await listed(c)).map(({ jid, name, description }) => ({ jid, name, description })),
+  }));
+
+  serve(operations.room, async (c) => {
+    const { jid, name, description, language, subject } = await roomOf(c);
+    return { jid, name, description, language, subject };
   });
 
-  app.get("/api/rooms/:room/messages", async (c) => {
-    const name = c.req.param("room");
-    const jid = parseJid(name);
-    if (jid?.local === undefined || jid.resource !== undefined) {
-      throw new Problem(
-        400,
-        `Cannot use the room "${name}": it must be an address such as lobby@conference.example.org`,
-      );
+  serve(operations.days, async (c) => {
+    const days = (await (await roomOf(c)).log.months(false)).flatMap((month) => month.days);
+    return { days: days.map(({ start, count }) => ({ date: formatDay(start), count })) };
+  });
+
+  serve(operations.messages, async (c, query) => {
+    const room = await roomOf(c);
+    if (query.q) {
+      const page = await search(c, [room], query);
+      return { messages: page.hits.map(({ line }) => messageOf(line)), ...pagingOf(page) };
     }
-    const query = readMessagesQuery(c.req.query());
-    const room = requireRoom(await directory.find(jid.bare), jid.bare);
-    const { lines, next } = await room.log.lines(query);
-    return c.json({ messages: lines.map(messageOf), next: next ? formatCursor(next) : null });
+    const page = await room.log.lines({
+      ...query,
+      newestFirst: true,
+      matches: ({ kind }) => kind === "message",
+    });
+    return { messages: page.lines.map(messageOf), ...pagingOf(page) };
+  });
+
+  serve(operations.search, async (c, query) => {
+    const page = await search(c, await listed(c), query);
+    const messages = page.hits.map(({ room, line }) => ({ room: room.jid, ...messageOf(line) }));
+    return { messages, ...pagingOf(page) };
   });
 
   return app;
 }
 
-function messageOf(line: Line): Record<string, unknown> {
-  return {
-    id: line.id,
-    time: new Date(line.time).toISOString(),
-    nick: line.nick,
-    body: line.body,
-    corrects: line.corrects?.id,
-    corrected_by: line.correctedBy?.id,
-    replies_to: line.repliesTo?.id,
-    reactions: line.reactions.length > 0 ? line.reactions : undefined,
-  };
+function pagingOf(
+  { next, indexing }: { next?: Cursor; indexing?: boolean },
+): { next: string | null; indexing?: true } {
+  return { next: next ? formatCursor(next) : null, indexing: indexing || undefined };
 }

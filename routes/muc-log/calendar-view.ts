@@ -1,55 +1,56 @@
 /** A room's calendar. */
 
-import { html } from "hono/html";
-import { DAY_MS, formatDay } from "../parameters.ts";
-import type { Day } from "../room-logs.ts";
-import { dayHref, hrefOf, type Html, layout, roomHeader, type RoomPage } from "./layout.ts";
+import { html, raw } from "hono/html";
+import type { Month } from "../room-logs.ts";
+import { framed, presenceToggle, roomHeader, type RoomPage } from "./frame.ts";
+import type { Html } from "./layout.ts";
+import { monthView, SHADES } from "./month-view.ts";
+import { counted, dateInWords } from "./wording.ts";
 
-const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const MONTH_NAME = new Intl.DateTimeFormat("en", {
-  month: "long",
-  year: "numeric",
-  timeZone: "UTC",
-});
+/** Past months are the same objects from request to request, so each is drawn once. */
+const drawn = new WeakMap<Month, { choice: RoomPage["choice"]; markup: string }>();
 
 /** The months that have lines, newest first. */
-export function calendarView(page: RoomPage, days: readonly Day[]): string {
-  const months = Map.groupBy(days.toReversed(), (day) => formatDay(day.start).slice(0, 7));
-  const tables = [...months].map(([month, active]) => monthTable(page, Date.parse(month), active));
-  const content = days.length === 0
-    ? html`<p class="empty">Nothing has been said here yet.</p>`
-    : html`<div class="calendar">${tables}</div>`;
-  const links = html`<a href="${hrefOf(page, "latest")}">Latest</a>`;
-  return layout(page.room.name, "../", roomHeader(page, links), content);
+export function calendarView(page: RoomPage, months: readonly Month[]): string {
+  const { room } = page;
+  const content = months.length > 0 ? calendar(page, months) : html`
+    <div class="empty">
+      <h2>Nothing has been said here yet</h2>
+      <p>Join the room and be the first, or <a href="latest">watch today's page</a>.</p>
+    </div>
+    ${presenceToggle(page, "./")}
+  `;
+  return framed(page, { title: room.name, room, header: roomHeader(page, "Calendar"), content });
 }
 
-function monthTable(page: RoomPage, first: number, active: readonly Day[]): Html {
-  const counts = new Map(active.map((day) => [day.start, day.count]));
-  const month = new Date(first).getUTCMonth();
-  const inMonth = (start: number): boolean => new Date(start).getUTCMonth() === month;
-
-  function cell(start: number): Html {
-    if (!inMonth(start)) return html`<td></td>`;
-    const date = new Date(start).getUTCDate();
-    const count = counts.get(start);
-    if (count === undefined) return html`<td>${date}</td>`;
-    const title = count === 1 ? "1 entry" : `${count} entries`;
-    return html`<td><a href="${dayHref(page, start)}" title="${title}">${date}</a></td>`;
+function calendar(page: RoomPage, months: readonly Month[]): Html {
+  let days = 0;
+  let lines = 0;
+  for (const month of months) {
+    days += month.days.length;
+    for (const { count } of month.days) lines += count;
   }
-
-  const weeks: Html[] = [];
-  let monday = first - ((new Date(first).getUTCDay() + 6) % 7) * DAY_MS;
-  do {
-    weeks.push(html`<tr>${WEEKDAYS.map((_, index) => cell(monday + index * DAY_MS))}</tr>`);
-    monday += 7 * DAY_MS;
-  } while (inMonth(monday));
+  const years = Map.groupBy(months.toReversed(), ({ start }) => new Date(start).getUTCFullYear());
+  const sections = [...years].map(([year, ofYear]) =>
+    `<h2>${year}</h2><div class="calendar">` +
+    `${ofYear.map((month) => `<div class="card">${draw(page, month)}</div>`).join("")}</div>`
+  );
+  const legend = SHADES.map((least, shade) => html`<span class="shade${shade}">${least}+</span>`);
+  const first = dateInWords(months[0].days[0].start);
   return html`
-    <table>
-      <caption>${MONTH_NAME.format(first)}</caption>
-      <thead>
-        <tr>${WEEKDAYS.map((name) => html`<th scope="col">${name}</th>`)}</tr>
-      </thead>
-      <tbody>${weeks}</tbody>
-    </table>
+    <div class="summary">
+      <p>${counted(lines, "entry", "entries")} on ${counted(days, "day")} since ${first}</p>
+      ${presenceToggle(page, "./")}
+      <p class="legend">Entries a day ${legend}</p>
+    </div>
+    ${raw(sections.join(""))}
   `;
+}
+
+function draw({ choice }: RoomPage, month: Month): string {
+  const known = drawn.get(month);
+  if (known && known.choice === choice) return known.markup;
+  const markup = monthView(month, choice);
+  drawn.set(month, { choice, markup });
+  return markup;
 }

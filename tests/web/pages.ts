@@ -1,37 +1,9 @@
 import { deepStrictEqual as same, doesNotMatch, match, ok } from "node:assert";
 import { get } from "node:http";
 import { json } from "node:stream/consumers";
-import {
-  configure,
-  createRoom,
-  join,
-  oldMessage,
-  probe,
-  probeFeature,
-  say,
-} from "../archive/dialogue.ts";
-import { sharedServer } from "../support/mod.ts";
-
-const server = sharedServer({
-  features: [probeFeature],
-  config: { hosts: ["localhost", "second.test"], muc_log_presences: true },
-});
-
-async function fetchText(path: string, status = 200) {
-  const response = await server.fetch(path);
-  const text = await response.text();
-  same(response.status, status, `${path}: ${text}`);
-  match(response.headers.get("content-security-policy")!, /default-src 'none'/);
-  if (status >= 400 && path.startsWith("/api")) {
-    same(response.headers.get("content-type"), "application/problem+json");
-  }
-  return text;
-}
-
-async function messages(room: string, search = "") {
-  const { messages, next } = JSON.parse(await fetchText(`/api/rooms/${room}/messages?${search}`));
-  return { bodies: messages.map((message: { body: string }) => message.body), next };
-}
+import { z } from "zod";
+import { configure, createRoom, join, oldMessage, say } from "../archive/dialogue.ts";
+import { fetchText, importInto, messages, retract, server } from "./server.ts";
 
 Deno.test("a room's talk is on the web as text, without real addresses", async () => {
   const ann = await server.user("ann");
@@ -40,7 +12,7 @@ Deno.test("a room's talk is on the web as text, without real addresses", async (
   await say(ann, room, "<body>&lt;script>alert(1)&lt;/script></body>");
   const day = await fetchText(`/muc_log/${local}/latest`);
   match(day, /&lt;script&gt;alert/);
-  doesNotMatch(day, /<script|<b>Den|@localhost|has joined/);
+  doesNotMatch(day, /<script>|<b>Den|@localhost|has joined/);
   const withPresence = await fetchText(`/muc_log/${local}/latest?p=s`);
   match(withPresence, /has joined/);
   doesNotMatch(withPresence, /@localhost/);
@@ -79,8 +51,7 @@ Deno.test("closed rooms, and what was said while they were closed, are not on th
 
 Deno.test("the calendar is exact, and edits reach across days", async () => {
   const { room, local } = await createRoom(await server.user("ann"));
-  const retract = (id: string, inner = "") =>
-    `<retract xmlns="urn:xmpp:message-retract:1" id="${id}">${inner}</retract>`;
+
   const moderated =
     `<moderated xmlns="urn:xmpp:message-moderate:1" by="${room}/Ann"/><reason>Spam</reason>`;
   const react = (emoji: string) =>
@@ -103,7 +74,7 @@ Deno.test("the calendar is exact, and edits reach across days", async () => {
     oldMessage("i", "2024-03-06", di, react("👎")),
     oldMessage("j", "2024-03-06", di, react("👍")),
   ];
-  await probe(server, "archive.import", { kind: "room", owner: room, entries });
+  await importInto(room, entries);
 
   const days = [
     ...(await fetchText(`/muc_log/${local}`)).matchAll(/href="([\d-]+)" title="(\d+)/g),
@@ -140,7 +111,7 @@ Deno.test("the API filters, pages while the room talks, and explains bad input",
       `<body>${body}</body>`,
     )
   );
-  await probe(server, "archive.import", { kind: "room", owner: room, entries });
+  await importInto(room, entries);
   same((await messages(room, "q=CAFE")).bodies, ["cafe shut", "Café open"]);
   same((await messages(room, "q=cafe&nick=Di")).bodies, ["Café open"]);
   same((await messages(room, "since=2024-01-01T09:00:00Z&until=2024-01-02")).bodies, ["tea"]);
@@ -152,6 +123,10 @@ Deno.test("the API filters, pages while the room talks, and explains bad input",
   for (
     const bad of [
       "limit=0",
+      "limit=1.5",
+      "limit=many",
+      "q=%22%22",
+      "nick=%00",
       "limit=501",
       "since=2024-02-30",
       "until=soon",
@@ -183,4 +158,97 @@ Deno.test("the Host header chooses the room service", async () => {
   same(await roomsAt("second.test"), { rooms: [{ jid: room, name: local, description: "" }] });
   ok(!JSON.stringify(await roomsAt("conference.localhost")).includes(local));
   await fetchText(`/muc_log/${local}/`);
+});
+
+Deno.test("an empty day is a 404 that leads on, but today is a page", async () => {
+  const { room, local } = await createRoom(await server.user("ann"));
+  match(await fetchText(`/muc_log/${local}/latest`), /data-live=/);
+  await importInto(room, [oldMessage("a", "2023-12-31", `${room}/Cy`, "<body>old</body>")]);
+  match(await fetchText(`/muc_log/${local}/2024-01-05`, 404), /href="2023-12-31"/);
+  match(await fetchText(`/muc_log/${local}/?p=s`), /href="2023-12-31\?p=s"/);
+  await importInto(room, [oldMessage("b", "2022-05-01", `${room}/Cy`, "<body>older</body>")]);
+  match(await fetchText(`/muc_log/${local}/?p=s`), /December[^]*May/);
+  for (const bad of ["2023-12-31?after=x", "2023-12-31.pdf", "live?after=x", "search?since=x"]) {
+    match(await fetchText(`/muc_log/${local}/${bad}`, 400), /it must be/);
+  }
+});
+
+Deno.test("a past day's ETag holds until the day changes", async () => {
+  const { room, local } = await createRoom(await server.user("ann"));
+  await importInto(room, [oldMessage("a", "2024-01-01", `${room}/Cy`, "<body>regret</body>")]);
+  const paths = [`/muc_log/${local}/2024-01-01`, `/api/rooms/${room}/messages?until=2024-01-01`];
+  const ask = async (path: string, tag = "") => {
+    const response = await server.fetch(path, { headers: { "If-None-Match": tag } });
+    await response.body?.cancel();
+    return { status: response.status, tag: response.headers.get("etag")! };
+  };
+  const tags = await Promise.all(paths.map(async (path) => (await ask(path)).tag));
+  const statuses = () => Promise.all(paths.map(async (p, n) => (await ask(p, tags[n])).status));
+  same(await statuses(), [304, 304]);
+  await importInto(room, [oldMessage("b", "2024-02-01", `${room}/Cy`, retract("a"))]);
+  same(await statuses(), [200, 200]);
+});
+
+Deno.test("exports hold what the page shows, and no line can pose as another", async () => {
+  const { room, local } = await createRoom(await server.user("ann"));
+  const at = (id: string, content: string) => oldMessage(id, "2024-01-01", `${room}/Cy`, content);
+  await importInto(room, [
+    at("a", "<body>one\n[00:00:00] &lt;Di> two</body>"),
+    at("b", "<body>/me waves</body>"),
+    at("c", "<body>regret</body>"),
+    at("d", retract("c")),
+    { ...at("e", "<body>private</body>"), published: false },
+  ]);
+  same(
+    await fetchText(`/muc_log/${local}/2024-01-01.txt`),
+    "[00:00:00] <Cy> one\n    [00:00:00] <Di> two\n[00:00:00] * Cy waves\n" +
+      "[00:00:00] * Cy retracted this message\n",
+  );
+  const lines = (await fetchText(`/muc_log/${local}/2024-01-01.jsonl`)).trim().split("\n");
+  same(lines.map((line) => JSON.parse(line)).slice(1), [
+    { id: "b", time: "2024-01-01T00:00:00.000Z", nick: "Cy", body: "/me waves", kind: "message" },
+    { id: "c", time: "2024-01-01T00:00:00.000Z", nick: "Cy", body: "", kind: "retracted" },
+  ]);
+});
+
+Deno.test("a long day comes in parts, and a hit links to the part that has it", async () => {
+  const { room, local } = await createRoom(await server.user("ann"));
+  const start = Date.parse("2024-01-01");
+  const entries = Array.from(
+    { length: 2050 },
+    (_, n) => oldMessage(`n${n}`, start + n, `${room}/Cy`, `<body>line w${n}</body>`),
+  );
+  await importInto(room, entries);
+  const idsIn = (page: string) => [...page.matchAll(/<li id="(\w+)"/g)].map((found) => found[1]);
+  const first = await fetchText(`/muc_log/${local}/2024-01-01`);
+  const rest = await fetchText(`/muc_log/${local}/${/href="([^"]*after=[^"]*)"/.exec(first)![1]}`);
+  same(idsIn(first).length, 2000);
+  same([...idsIn(first), ...idsIn(rest)], entries.map(({ id }) => id));
+  same((await fetchText(`/muc_log/${local}/2024-01-01.txt`)).trim().split("\n").length, 2050);
+
+  const link = /class="place" href="([^"]*)"/.exec(
+    await fetchText(`/muc_log/${local}/search?q=w2040`),
+  );
+  same(link![1], "2024-01-01?at=n2040#n2040");
+  ok(idsIn(await fetchText(`/muc_log/${local}/${link![1]}`)).includes("n2040"));
+});
+
+Deno.test("the OpenAPI document describes what the API takes and gives", async () => {
+  const { room } = await createRoom(await server.user("ann"));
+  await importInto(room, [oldMessage("a", "2024-01-01", `${room}/Cy`, "<body>hello</body>")]);
+  const { openapi, paths } = JSON.parse(await fetchText("/api/openapi.json"));
+  same(openapi, "3.1.0");
+  const { parameters } = paths["/api/rooms/{room}/messages"].get;
+  same(parameters.map(({ name }) => name), "room q nick since until cursor limit".split(" "));
+  same(parameters.at(-1).schema, { type: "integer", minimum: 1, maximum: 500, default: 50 });
+  same(parameters.filter(({ required }) => required).length, 1);
+  for (const [path, { get }] of Object.keys(paths).map((path) => [path, paths[path]])) {
+    const address = path.replace("{room}", room);
+    if (get.security.length > 0) {
+      same((await server.fetch(address, { method: "HEAD" })).status, 401);
+      continue;
+    }
+    const { schema } = get.responses[200].content["application/json"];
+    z.fromJSONSchema(schema).parse(JSON.parse(await fetchText(address)));
+  }
 });
