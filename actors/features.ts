@@ -32,6 +32,7 @@ import { feature as push } from "./push/feature.ts";
 import { feature as reminders } from "./reminders/feature.ts";
 import { feature as rooms } from "./rooms/feature.ts";
 import { feature as roster } from "./roster/feature.ts";
+import { feature as search } from "./search/feature.ts";
 import { feature as tokens } from "./tokens/feature.ts";
 import { feature as upload } from "./upload/feature.ts";
 import { feature as web } from "./web/feature.ts";
@@ -69,6 +70,7 @@ export const builtInFeatures: readonly Feature[] = [
   pubsub,
   push,
   reminders,
+  search,
   tokens,
   upload,
 ];
