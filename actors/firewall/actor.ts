@@ -11,6 +11,7 @@ import { LiveLists } from "./live-lists.ts";
 import type { Decision } from "./messages.ts";
 import type { FirewallOptions } from "./options.ts";
 import { compileDomains } from "./rule-sets.ts";
+import { passesConnected } from "./shortcut.ts";
 
 /** What a worker leaves to the next, as when a reload changes which files it may read. */
 interface Legacy {
@@ -55,6 +56,9 @@ serve<typeof feature>(async (context) => {
     for (const name of BUILT_IN_CHAINS) {
       if (!ruleSets.some((rules) => rules?.chain(name).length)) context.suspend(name);
     }
+    if (ruleSets.every((rules) => !rules || passesConnected(rules))) {
+      context.suspend("deliverToConnected");
+    }
     if (!lists?.followed.size) context.suspend("listEvent");
   }
 
@@ -65,6 +69,7 @@ serve<typeof feature>(async (context) => {
     hooks: {
       preroute: (envelope) => checkpoint.check("preroute", envelope),
       deliver: (envelope) => checkpoint.check("deliver", envelope),
+      deliverToConnected: (envelope) => checkpoint.check("deliver", envelope),
       deliver_remote: (envelope) => checkpoint.check("deliver_remote", envelope),
       listEvent: (envelope) => takeListEvent(lists?.followed.values() ?? [], envelope),
     },

@@ -2,7 +2,17 @@
 
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
-import { drop, type Envelope, messageOf, pass, replace, type Verdict } from "../contract/mod.ts";
+import {
+  defineNote,
+  drop,
+  type Envelope,
+  messageOf,
+  note,
+  noteOf,
+  pass,
+  replace,
+  type Verdict,
+} from "../contract/mod.ts";
 import type { FirewallContext } from "./feature.ts";
 import type { RuleSet } from "./language/compile.ts";
 import {
@@ -23,6 +33,9 @@ import { type Decision, DECISIONS_KEPT } from "./messages.ts";
 import { Rerouter } from "./rerouter.ts";
 import type { DomainRules } from "./rule-sets.ts";
 
+/** If its recipient connects meanwhile, a stanza meets both hooks of `deliver`. */
+const checked = defineNote<true>("firewall.checked");
+
 export class Checkpoint {
   rules: ReadonlyMap<string, DomainRules> = new Map();
   readonly #rerouter: Rerouter;
@@ -39,7 +52,7 @@ export class Checkpoint {
   async check(chain: BuiltInChain, envelope: Envelope): Promise<Verdict> {
     const domain = domainOf(chain === "deliver" ? envelope.to : envelope.from);
     const { live, shadow } = this.rules.get(domain) ?? {};
-    if (!live) return pass();
+    if (!live || noteOf(envelope, checked)) return pass();
     const lineage = this.#rerouter.lineageOf(envelope);
     if (shadow) await this.#rehearse(shadow, chain, envelope);
     const effects = new LiveEffects(this.context, this.facts, this.#rerouter, lineage);
@@ -56,7 +69,10 @@ export class Checkpoint {
       this.#record(ending.kind, ending.by, chain, subject, false);
       return refuse(ending, chain);
     }
-    return subject.stanza === envelope.stanza ? pass() : replace(subject.stanza);
+    const notes = chain === "deliver" && envelope.target === "absent"
+      ? note(checked, true)
+      : undefined;
+    return subject.stanza === envelope.stanza ? pass(notes) : replace(subject.stanza, notes);
   }
 
   /** Forgets the decisions that name an account. */

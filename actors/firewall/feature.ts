@@ -1,4 +1,4 @@
-import { accountRemoved, type Context, defineFeature } from "../contract/mod.ts";
+import { accountRemoved, type Context, defineFeature, type Target } from "../contract/mod.ts";
 import {
   accountFlags,
   addFlag,
@@ -16,6 +16,16 @@ import {
 } from "../roster/messages.ts";
 import { recentDecisions, ruleHits } from "./messages.ts";
 import { allScripts, options, permissions } from "./options.ts";
+
+/** Its type makes sure that a new kind of target cannot get past the rules. */
+const OTHER_TARGETS: { [Name in Exclude<Target, "resource" | "remote" | "login">]: Name } = {
+  self: "self",
+  account: "account",
+  absent: "absent",
+  host: "host",
+  service: "service",
+  component: "component",
+};
 
 const chain = { order: 300, onFailure: "refuse" } as const;
 const json = { name: "json", description: "Print JSON" };
@@ -36,7 +46,8 @@ export const feature = defineFeature({
   reads: [rosterItems, pendingRequests, accountFlags],
   hooks: {
     preroute: { stage: "outbound", ...chain },
-    deliver: { stage: "inbound", ...chain },
+    deliver: { stage: "inbound", ...chain, to: Object.values(OTHER_TARGETS) },
+    deliverToConnected: { stage: "inbound", ...chain, to: ["resource"] },
     deliver_remote: { stage: "remote", ...chain },
     listEvent: {
       stage: "inbound",

@@ -17,8 +17,10 @@ export interface DomainRules {
   readonly shadow?: RuleSet;
 }
 
-/** Its rules would refuse every message to a room. */
-const ONLY_FOR_HOSTS = "spam-blocking.pfw";
+/** Whether a script is the stock one against spam, or a copy of it. */
+export function isSpamBlocking(path: string): boolean {
+  return basename(path) === "spam-blocking.pfw";
+}
 
 /** The rules of every domain that has the firewall on. Throws an `OperatorError` for a mistake. */
 export async function compileDomains(
@@ -55,7 +57,8 @@ function addAll(
   shadow: boolean,
 ): void {
   for (const script of new Map(scripts.map((script) => [script.path, script])).values()) {
-    if (domain.kind === "host" || basename(script.path) !== ONLY_FOR_HOSTS) {
+    // Services inherit the option, and those rules would refuse every message to a room.
+    if (domain.kind === "host" || !isSpamBlocking(script.path)) {
       rules.add(script, shadow);
     }
   }

@@ -14,6 +14,42 @@ Deno.test("the stock scripts keep strangers in check, and leave rooms working", 
   await checkStockRules(server);
 });
 
+Deno.test("chat with a connected client skips the stock rules, but never an operator's own", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  const both = { firewall_scripts: [SPAM_BLOCKING, "rules.pfw"] };
+  await useRules("::user/spam_check_message_custom\nBOUNCE.", both);
+  await server.settle();
+  const before = await report("stats");
+  assert.equal(await arrives(ann, bob), true);
+  const connected = ({ conditions }) => conditions[0] === "TO FULL JID?";
+  assert.deepEqual((await report("stats")).find(connected), before.find(connected));
+  for (const chain of ["deliver", "user/spam_check_custom"]) {
+    await useRules(`::${chain}\nKIND: message\nBOUNCE.`, both);
+    assert.equal(await arrives(ann, bob), false);
+  }
+});
+
+Deno.test("a pubsub list follows its node", async () => {
+  await using admin = await server.admin();
+  await using bob = await server.user("bob");
+  const ask = (request) =>
+    admin.iq(`<iq type="set" to="pubsub.localhost">
+      <pubsub xmlns="http://jabber.org/protocol/pubsub">${request}</pubsub></iq>`);
+  const publish = (id) =>
+    ask(`<publish node="bans"><item id="${id}"><x xmlns="x"/></item></publish>`);
+  await ask(`<create node="bans"/>`);
+  await publish("early");
+  await useRules(
+    "%LIST l: pubsubitemid:pubsub.localhost/bans\nCHECK LIST: l contains $<body#>\nBOUNCE.",
+  );
+  await until(async () => !await arrives(admin, bob, "early"));
+  await publish("late");
+  await until(async () => !await arrives(admin, bob, "late"));
+  await ask(`<retract node="bans" notify="true"><item id="early"/></retract>`);
+  await until(() => arrives(admin, bob, "early"));
+});
+
 Deno.test("a failed reload names file and line, and the old rules outlive even their worker", async () => {
   await using ann = await server.user("ann");
   await using bob = await server.user("bob");

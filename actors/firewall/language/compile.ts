@@ -49,12 +49,16 @@ export class RuleSet {
     const { definitions, rules, problems } = parseScript(text);
     const version = `${path} ${modified} ${createHash("sha1").update(text).digest("hex")}`;
 
-    const attempt = <Result>(at: Line, start: number, compile: (scope: Scope) => Result) => {
+    const attempt = <At extends Line, Result>(
+      at: At,
+      start: number,
+      compile: (scope: Scope) => Result,
+    ) => {
       const warn = (message: string): void => environment.warn(`${path}:${at.line}: ${message}`);
       const place = { file: name, line: start };
       try {
         const run = compile({ environment, defined: this.#defined, domain, version, place, warn });
-        return [{ text: at.text, run }];
+        return [{ ...at, run }];
       } catch (error) {
         if (!(error instanceof ScriptError)) throw error;
         problems.push({ line: at.line, message: error.message });

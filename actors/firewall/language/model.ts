@@ -7,6 +7,7 @@ import type { HostStandings } from "../../groups/messages.ts";
 import type { Country } from "../../lib/country.ts";
 import type { Flags } from "../../lib/flag-cache.ts";
 import type { Roster } from "../../lib/roster-cache.ts";
+import type { Statement } from "./syntax.ts";
 
 /** What conditions can ask. Accounts are named by their bare JIDs. */
 export interface Facts {
@@ -64,8 +65,7 @@ export type Condition = (subject: Subject) => Awaitable<boolean>;
 export type Action = (subject: Subject) => Awaitable<Ending | void>;
 
 /** A compiled line. */
-export interface Step<Result> {
-  readonly text: string;
+export interface Step<Result> extends Statement {
   readonly run: (subject: Subject) => Awaitable<Result>;
 }
 

@@ -1,11 +1,14 @@
 import { runCommand, TERCET } from "../../../tests/support/command.ts";
 import type { Peer } from "../../peers/mod.ts";
-import { measureLoad } from "../measure.ts";
+import { measureLoad, type Throughput } from "../measure.ts";
 import { PairChat } from "../pair-chat.ts";
-import { cost, type Workload } from "../workload.ts";
+import { cost, type Measurement, type Workload } from "../workload.ts";
 
 /** The stock rules that fetch nothing from the Internet. */
 const SCRIPTS = ["module:scripts/spam-blocking.pfw", "module:scripts/spam-strip-xhtml.pfw"];
+
+/** The stock rules let chat between connected clients skip the worker; this one does not. */
+const OWN_RULE = "INSPECT: body#~=https?://%S+%.exe\nDROP.";
 
 async function tercet(server: Peer, ...argv: string[]): Promise<string> {
   const config = ["--config", server.path("tercet.toml")];
@@ -18,6 +21,7 @@ export const firewall: Workload = {
   name: "firewall",
   summary: "The chat workload with the stock anti-spam rules, against the same without",
   servers: ["tercet"],
+  tercet: { files: { "own.pfw": OWN_RULE } },
   async run(round) {
     const { server } = round;
     const plainConfig = Deno.readTextFileSync(server.path("tercet.toml"));
@@ -32,18 +36,29 @@ export const firewall: Workload = {
     // Plain chat is measured on both sides, so that neither warming up nor drift favours one.
     const before = await measureLoad(round, load);
     await reloadWith(SCRIPTS);
+    const stock = await measureLoad(round, load);
+    await reloadWith([...SCRIPTS, "own.pfw"]);
     const deliveredBefore = load.delivered;
-    const filtered = await measureLoad(round, load);
+    const own = await measureLoad(round, load);
     const [{ hits }] = JSON.parse(await tercet(server, "firewall", "stats", "--json"));
     if (hits < load.delivered - deliveredBefore) throw new Error("Some messages met no rule");
     await reloadWith([]);
     const after = await measureLoad(round, load);
 
-    const share = 100 * filtered.perSecond / ((before.perSecond + after.perSecond) / 2);
+    const plainPerSecond = (before.perSecond + after.perSecond) / 2;
+    const rows = (rules: string, { cpuPerDelivery, perSecond }: Throughput): Measurement[] => [
+      cost(`CPU per delivery, ${rules}`, "µs", cpuPerDelivery),
+      {
+        metric: `Throughput kept, ${rules}`,
+        unit: "%",
+        value: 100 * perSecond / plainPerSecond,
+        better: "higher",
+      },
+    ];
     return [
       cost("CPU per delivery, no rules", "µs", (before.cpuPerDelivery + after.cpuPerDelivery) / 2),
-      cost("CPU per delivery, stock rules", "µs", filtered.cpuPerDelivery),
-      { metric: "Throughput kept", unit: "%", value: share, better: "higher" },
+      ...rows("stock rules", stock),
+      ...rows("stock rules and a pattern", own),
     ];
   },
 };
