@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { download } from "../../actors/firewall/download.ts";
 import { STOCK_SCRIPTS } from "../../actors/firewall/stock-scripts.ts";
 import { LuaPattern } from "../../actors/lib/lua-pattern.ts";
