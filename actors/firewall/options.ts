@@ -43,6 +43,9 @@ export function allScripts(values: FirewallOptions): ScriptSource[] {
   return [...values.firewall_scripts, ...values.firewall_shadow_scripts];
 }
 
+/** It serves "checkcert: never", and looks for the system's certificates all the same. */
+const FOR_NODE_HTTPS: Permissions = { sys: ["ca"], env: ["NODE_USE_SYSTEM_CA"] };
+
 /** Just the files that the scripts name, and the network only if one of them has an HTTP list. */
 export function permissions(values: FirewallOptions, { configPath }: Installation): Permissions {
   const sources = allScripts(values)
@@ -56,5 +59,6 @@ export function permissions(values: FirewallOptions, { configPath }: Installatio
     read: [...files, ...countryFiles(values)],
     // A list may redirect to any host.
     net: sources.some((source) => /^https?:/.test(source)) || [],
+    ...sources.some((source) => source.startsWith("https:")) && FOR_NODE_HTTPS,
   };
 }

@@ -12,6 +12,7 @@ Deno.test("a mistake is refused with its file, line and cause", () => {
     ["KIND: message\n\nDROP.", /:1: .*an action/],
     ["::postroute", /:1: .*"postroute"/],
     ["# a\\\nb\nFORM: x\nDROP.", /:3: .*unknown condition "FORM"/],
+    ["TO\u00a0SELF?\nDROP.", /:1: .*no-break space/],
     ["MAY=x", /:1: .*it is a condition/],
     ["DROP\nPASS.", /:1: .*it is an action/],
     ["LIMIT r on $<@from>\nDROP.", /:1: Cannot read/],

@@ -101,7 +101,7 @@ Deno.test("random patterns match as they do in Lua", async () => {
     "a b . %a %A %d %p %s [ab] [^a] []a-c%d] [a-] * + - ? ^ $ ( ) () (a*) (.) %1 %bab %f[a] %f[%W] %%";
   const joined = (parts) =>
     fc.array(fc.constantFrom(...parts), { maxLength: 7 }).map((list) => list.join(""));
-  const samples = fc.sample(fc.tuple(joined(pieces.split(" ")), joined("aaabb1 -]^%")), {
+  const samples = await fc.sample(fc.tuple(joined(pieces.split(" ")), joined("aaabb1 -]^%")), {
     seed: 1,
     numRuns: 20_000,
   });
@@ -145,7 +145,8 @@ Deno.test("a list's certificate is checked, unless checkcert is never", async ()
   await assert.rejects(download(url, true));
   server.writeFile("tls.pfw", `%LIST l: ${url} (checkcert: never)`);
   await server.reload({ firewall_scripts: ["tls.pfw"] });
-  await server.expectLog(/Fetched a list.*unchecked.*"entries":1/);
+  const { fields } = await server.expectLog(/a list.*unchecked/);
+  assert.deepEqual(fields, { url, entries: 1 });
 });
 
 Deno.test("firewall test prints survivors, replies and a summary, and fails on bad input", async () => {

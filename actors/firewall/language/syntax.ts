@@ -138,6 +138,9 @@ function definition(line: Line): Definition {
 
 function statement(line: Line): Statement {
   const [, written, separator, rest = ""] = STATEMENT.exec(line.text) ?? [];
+  if (!written && line.text.includes("\u00a0")) {
+    throw new ScriptError(`Cannot read "${line.text}": it has a no-break space; type a plain one`);
+  }
   if (!written) {
     throw new ScriptError(
       `Cannot read "${line.text}": expected "NAME: value", "NAME?", "NAME=value" or "NAME."`,
