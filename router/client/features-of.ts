@@ -12,9 +12,9 @@ function featuresOn(layout: Layout, host: string | undefined): readonly Feature[
 
 /** The features' own children of `<stream:features/>`. */
 export function declaredOn(layout: Layout, host: string, when: StreamFeature["when"]): Element[] {
-  const options = layout.host(host)?.options ?? layout.options;
+  const domain = layout.host(host);
   return featuresOn(layout, host)
-    .flatMap((feature) => feature.streamFeatures?.(options) ?? [])
+    .flatMap((feature) => feature.streamFeatures?.(domain?.options ?? layout.options, domain) ?? [])
     .filter((offered) => offered.when === when)
     .map(({ element }) => element);
 }

@@ -45,7 +45,7 @@ async function logIn(name) {
   };
   await rosterOf(user);
   await user.send("presence");
-  await user.sees((stanza) => stanza.is("presence") && stanza.attrs.from === `${user.bare}/js`);
+  await user.sees((stanza) => stanza.is("presence") && stanza.attrs.from === `${entity.jid}`);
   return user;
 }
 
@@ -63,7 +63,7 @@ async function subscribe(asker, contact) {
 
 function seesOnline(user, { bare }) {
   return user.sees(({ name, attrs }) =>
-    name === "presence" && !attrs.type && attrs.from === `${bare}/js`
+    name === "presence" && !attrs.type && attrs.from.startsWith(`${bare}/js`)
   );
 }
 

@@ -98,7 +98,7 @@ Deno.test("a full mailbox refuses new messages and keeps the old", async () => {
   assert.deepEqual((await receive(bob, 1)).map(bodyOf), ["5"]);
 });
 
-Deno.test("nothing is lost or doubled when the user comes online amid messages", async () => {
+Deno.test("nothing is lost, doubled or overtaken when the user comes online amid messages", async () => {
   await using ann = await server.user("ann");
   for (let round = 0; round < 4; round++) {
     await using bob = await server.user("bob");
@@ -108,9 +108,7 @@ Deno.test("nothing is lost or doubled when the user comes online amid messages",
     await underWay;
     await bob.goOnline();
     const messages = await receive(bob, 30);
-    assert.deepEqual(messages.map(bodyOf).sort(), numbers(30).sort());
-    const late = messages.filter((message) => child(message, "delay", DELAY)).map(bodyOf);
-    assert.deepEqual(late, numbers(late.length));
+    assert.deepEqual(messages.map(bodyOf), numbers(30));
   }
 });
 
