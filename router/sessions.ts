@@ -21,7 +21,7 @@ export interface BoundSession {
   readonly hibernating: boolean;
   /**
    * Sends a stanza. A routed one comes with its text as `wire`, and may lack its `to`. One without
-   * is never held back or handed back: its writer learns what became of it from `flushed`.
+   * is never handed back: its writer learns what became of it from `flushed`.
    */
   send(stanza: Element, wire?: string): void;
   /** Resolves with `true` when the client has taken all that was sent, else with `false`. */

@@ -11,12 +11,15 @@ function featuresOn(layout: Layout, host: string | undefined): readonly Feature[
 }
 
 /** The features' own children of `<stream:features/>`. */
-export function declaredOn(layout: Layout, host: string, when: StreamFeature["when"]): Element[] {
+export function declaredOn(router: Router, host: string, when: StreamFeature["when"]): Element[] {
+  const { layout, runtime } = router;
   const domain = layout.host(host);
-  return featuresOn(layout, host)
-    .flatMap((feature) => feature.streamFeatures?.(domain?.options ?? layout.options, domain) ?? [])
-    .filter((offered) => offered.when === when)
-    .map(({ element }) => element);
+  return featuresOn(layout, host).flatMap(({ name, streamFeatures }) =>
+    (streamFeatures?.(domain?.options ?? layout.options, domain) ?? [])
+      .filter((offered) => offered.when === when)
+      .filter(({ watched }) => !watched || runtime.actor(name)?.watched.has(host))
+      .map(({ element }) => element)
+  );
 }
 
 export function isAnswered(layout: Layout, call: Call<unknown, unknown>, host: string): boolean {

@@ -108,12 +108,12 @@ export class Negotiation {
       mechanismsElement(authenticator.mechanisms),
       sasl2.feature(host),
       authenticator.bindsChannel && CHANNEL_BINDING_FEATURE,
-      declaredOn(router.layout, host, "before-login"),
+      declaredOn(router, host, "before-login"),
     );
   }
 
   #featuresAfterLogin(host: string): Element {
-    const declared = declaredOn(this.router.layout, host, "after-login");
+    const declared = declaredOn(this.router, host, "after-login");
     return features(!this.stream.session && BINDING_FEATURES, SESSION_FEATURES, declared);
   }
 

@@ -42,10 +42,11 @@ export class Outlet {
     this.#transmit({ wire: serialize(stanza) });
   }
 
-  /** Sends a stanza now. It stays its writer's care, who learns its fate from `flushed`. */
+  /** Takes a stanza past the backlog. It stays its writer's care, who learns its fate from `flushed`. */
   write(stanza: Element): void {
     const item: Outgoing = { wire: serialize(stanza) };
     if (this.session.management && outlastsSession(stanza)) this.#lastAck = fateOf(item);
+    else if (this.#whileInactive && canWait(stanza)) return this.#gather(this.#whileInactive, item);
     this.#transmit(item);
   }
 

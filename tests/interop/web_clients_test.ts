@@ -11,12 +11,14 @@ const server = sharedServer({ config: { muc_room_locking: false } });
 
 const TYPES = { js: "text/javascript", css: "text/css", wasm: "application/wasm" };
 
-/** Serves a package and a page from an origin other than the server's. */
+/** Serves a package's bundles and a page from an origin other than the server's. */
 function serveSite(folder: string, page: string) {
   return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
     const { pathname } = new URL(url);
     if (pathname === "/") return new Response(page, { headers: { "content-type": "text/html" } });
-    const file = await Deno.readFile(join(folder, pathname)).catch(() => null);
+    const file = await Deno.readFile(join(folder, "dist", pathname.replace(/^\/dist/, ""))).catch(
+      () => null,
+    );
     const headers = { "content-type": TYPES[pathname.split(".").pop()] ?? "text/plain" };
     return new Response(file, { status: file ? 200 : 404, headers });
   });
