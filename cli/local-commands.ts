@@ -8,6 +8,7 @@ export const localCommands: Readonly<Record<string, () => Promise<LocalCommand>>
   "actors": async () => (await import("./commands/actors.ts")).list,
   "actors restart": async () => (await import("./commands/actors.ts")).restart,
   "init": async () => (await import("./commands/init.ts")).init,
+  "check": async () => (await import("./commands/check.ts")).check,
   "backup": async () => (await import("./commands/backup.ts")).backup,
   "restore": async () => (await import("./commands/restore.ts")).restore,
   "firewall check": async () => (await import("./commands/firewall.ts")).check,

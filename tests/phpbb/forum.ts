@@ -1,13 +1,17 @@
 /** A forum's tables, and what must hold whichever database they are in. */
 
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { createHmac } from "node:crypto";
 import { openDatabase } from "../../actors/phpbb/database.ts";
 import { sourceOf } from "../../actors/phpbb/options.ts";
-import { childText, elements } from "../../xmpp/element.ts";
+import { child, childText, elements } from "../../xmpp/element.ts";
 import { startTestServer, type TestServer, until } from "../support/mod.ts";
 
 export const PASSWORD = "plum tree 42";
 const QUICK_HASH = "f9dec4226176c3f9e78055978a992d4f";
+const FAST_NS = "urn:xmpp:fast:0";
+const TOKEN = "HT-SHA-256-NONE";
 const TABLES = [
   `board_users (user_id int primary key, user_type int, username varchar(255),
     username_clean varchar(255), user_password varchar(255), user_email varchar(100))`,
@@ -169,6 +173,35 @@ export function testForum(kind: string, create: () => Promise<ForumDatabase>) {
     assert.equal(await logIn("vi lo"), "not-authorized");
     await ban({ id });
     await desk.iqError(change("vi\\20lo"), "forbidden");
+  });
+
+  Deno.test(`${kind}: a FAST token works until a ban or a new password`, async () => {
+    const id = await addUser("Wu Li", { clean: "wu li" });
+    async function authenticate(mechanism: string, response: Buffer, extra: string) {
+      await using stream = await server.connect();
+      await stream.secure();
+      stream.send(`<authenticate xmlns="urn:xmpp:sasl:2" mechanism="${mechanism}">
+        <initial-response>${response.toString("base64")}</initial-response>
+        <user-agent id="phone"/>${extra}</authenticate>`);
+      return await stream.next();
+    }
+    async function tokenLogin(name: string) {
+      const request = `<request-token xmlns="${FAST_NS}" mechanism="${TOKEN}"/>`;
+      const success = await authenticate("PLAIN", Buffer.from(`\0${name}\0${PASSWORD}`), request);
+      const { token } = child(success, "token", FAST_NS)!.attrs;
+      const proof = createHmac("sha256", token!).update("Initiator").digest();
+      const response = Buffer.concat([Buffer.from(`${name}\0`), proof]);
+      return async () => (await authenticate(TOKEN, response, `<fast xmlns="${FAST_NS}"/>`)).name;
+    }
+    const beforeBan = await tokenLogin("wu\\20li");
+    assert.equal(await beforeBan(), "success");
+    await ban({ id });
+    assert.equal(await beforeBan(), "failure");
+    await sql("DELETE FROM board_banlist");
+    const beforeChange = await tokenLogin("Wu Li");
+    assert.equal(await beforeChange(), "success");
+    await sql("UPDATE board_users SET user_password = ? WHERE user_id = ?", "0".repeat(32), id);
+    assert.equal(await beforeChange(), "failure");
   });
 
   Deno.test(`${kind}: logins fail for now while the database is away, and recover`, async () => {
