@@ -198,7 +198,7 @@ export function testForum(kind: string, create: () => Promise<ForumDatabase>) {
     await ban({ id });
     assert.equal(await beforeBan(), "failure");
     await sql("DELETE FROM board_banlist");
-    const beforeChange = await tokenLogin("Wu Li");
+    const beforeChange = await tokenLogin("wu\\20li");
     assert.equal(await beforeChange(), "success");
     await sql("UPDATE board_users SET user_password = ? WHERE user_id = ?", "0".repeat(32), id);
     assert.equal(await beforeChange(), "failure");
