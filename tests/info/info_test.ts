@@ -96,6 +96,10 @@ Deno.test("a stranger cannot tell an account from a missing one", async () => {
 Deno.test("a host answers ping, version, time and uptime; an account does not", async () => {
   await using ann = await server.user("ann");
   assert.deepEqual((await ann.iq(get("localhost", "urn:xmpp:ping", "ping"))).children, []);
+  assert.deepEqual(
+    (await ann.iq(`<iq type="get"><ping xmlns="urn:xmpp:ping"/></iq>`)).children,
+    [],
+  );
   assertMatches(
     await ann.iq(get("localhost", "jabber:iq:version")),
     `<iq><query xmlns="jabber:iq:version"><name>Tercet</name><version>*</version><os>*</os></query></iq>`,
