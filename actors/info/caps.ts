@@ -1,9 +1,9 @@
 /** A host's own entity capabilities (XEP-0115 §6.3). */
 
 import { type Element, xml } from "../../xmpp/element.ts";
-import type { Advertisement, Domain } from "../contract/mod.ts";
+import type { Domain } from "../contract/mod.ts";
 import { CAPS_NS, capsHash } from "../lib/caps.ts";
-import { DISCO_INFO_NS } from "./namespaces.ts";
+import { infoQuery } from "../lib/disco-info.ts";
 
 /** The URI that names this software. */
 export const CAPS_NODE = "urn:tercet:server";
@@ -20,15 +20,4 @@ export function capsOf(host: Domain): Element {
     known.set(host, element);
   }
   return element;
-}
-
-/** The answer to a disco#info query. */
-export function infoQuery(advertised: Required<Advertisement>, node?: string): Element {
-  return xml(
-    "query",
-    { xmlns: DISCO_INFO_NS, node },
-    advertised.identities.map((identity) => xml("identity", { ...identity })),
-    advertised.features.map((feature) => xml("feature", { var: feature })),
-    advertised.forms,
-  );
 }

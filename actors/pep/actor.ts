@@ -1,8 +1,9 @@
 import type { Element } from "../../xmpp/element.ts";
-import { bareOf } from "../../xmpp/jid.ts";
+import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { errorReply, payloadOf, StanzaError } from "../../xmpp/stanza.ts";
 import type { Envelope, Handling } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
+import { infoQuery } from "../lib/disco-info.ts";
 import { forgetAccount } from "../lib/pubsub/affiliating.ts";
 import { discoItems, nodeInfo, visibleNodes } from "../lib/pubsub/disco.ts";
 import { type Home, Homes } from "../lib/pubsub/homes.ts";
@@ -10,6 +11,7 @@ import { deleteNode } from "../lib/pubsub/nodes.ts";
 import { perform, readRequest } from "../lib/pubsub/requests.ts";
 import { takeApproval } from "../lib/pubsub/subscribing.ts";
 import { RosterCache } from "../lib/roster-cache.ts";
+import { contactSeesOwner } from "../roster/messages.ts";
 import { answerFor, withAccount } from "./account.ts";
 import { Arrivals } from "./arrivals.ts";
 import { checkDefaults, seedBookmarks } from "./bookmarks.ts";
@@ -44,12 +46,22 @@ serve<typeof feature>((context) => {
     return await perform(request, handling);
   }
 
+  /** Some clients send an empty node when they ask about the account itself. */
+  async function discoInfo({ stanza, from, to }: Envelope): Promise<Element> {
+    const node = payloadOf(stanza)?.attrs.node;
+    const asker = bareOf(from);
+    if (node) return await homes.open(to, (home) => nodeInfo(home, asker, node));
+    if (asker !== to && !contactSeesOwner(await rosters.item(to, asker))) {
+      throw new StanzaError("service-unavailable");
+    }
+    return infoQuery(context.domain(domainOf(to))?.advertised.account);
+  }
+
   return {
     hooks: {
       pubsub: (envelope, handling) =>
         answerFor(parts, envelope, (home) => pubsub(home, envelope, handling)),
-      nodeInfo: ({ stanza, from, to }) =>
-        homes.open(to, (home) => nodeInfo(home, bareOf(from), payloadOf(stanza)?.attrs.node ?? "")),
+      nodeInfo: discoInfo,
       nodeItems: ({ stanza, from, to }) =>
         homes.open(to, (home) => discoItems(home, bareOf(from), payloadOf(stanza) ?? stanza)),
       vcard: (envelope) => answerFor(parts, envelope, (home) => answerVcard(parts, home, envelope)),

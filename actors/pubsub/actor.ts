@@ -1,8 +1,9 @@
-import { child, type Element, xml } from "../../xmpp/element.ts";
+import { child } from "../../xmpp/element.ts";
 import { bareOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import { type Envelope, OperatorError } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
+import { infoQuery } from "../lib/disco-info.ts";
 import { forgetAccount } from "../lib/pubsub/affiliating.ts";
 import { discoItems, nodeInfo } from "../lib/pubsub/disco.ts";
 import { type Home, Homes } from "../lib/pubsub/homes.ts";
@@ -29,16 +30,6 @@ serve<typeof feature>((context) => {
     throw new OperatorError(`Cannot use "${service}": it must be a pubsub service of this server`);
   }
 
-  function serviceInfo(service: string): Element {
-    const advertised = context.domain(service)?.advertised.service;
-    return xml(
-      "query",
-      { xmlns: DISCO_INFO_NS },
-      advertised?.identities.map((identity) => xml("identity", { ...identity })),
-      advertised?.features.map((name) => xml("feature", { var: name })),
-    );
-  }
-
   return {
     hooks: {
       request: (envelope, handling) =>
@@ -46,7 +37,8 @@ serve<typeof feature>((context) => {
       discoInfo: (envelope) =>
         atService(envelope, (home) => {
           const node = child(envelope.stanza, "query", DISCO_INFO_NS)?.attrs.node;
-          return node ? nodeInfo(home, bareOf(envelope.from), node) : serviceInfo(home.address);
+          if (node) return nodeInfo(home, bareOf(envelope.from), node);
+          return infoQuery(context.domain(home.address)?.advertised.service);
         }),
       discoItems: (envelope) =>
         atService(envelope, (home) => {

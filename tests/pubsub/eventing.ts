@@ -9,6 +9,7 @@ import {
   follow,
   form,
   idsOf,
+  INFO,
   iq,
   ITEMS,
   note,
@@ -161,4 +162,16 @@ Deno.test("a blocked contact gets neither events nor items", async () => {
   await ann.iq(publish("", "mood", "2"));
   await bob.expectNone(ANY_EVENT);
   await bob.iqError(fetchAll(ann.bare, "mood"), "service-unavailable");
+});
+
+Deno.test("an account and its nodes describe themselves, also when the node is empty text", async () => {
+  await using ann = await server.user("ann");
+  await using eve = await server.user("eve");
+  await ann.iq(publish("", "mood", "1"));
+  for (const [node, type] of [["", "pep"], ["mood", "leaf"]]) {
+    const query = iq("get", ann.bare, `<query xmlns="${INFO}" node="${node}"/>`);
+    const identity = `<identity category="pubsub" type="${type}"/>`;
+    assertMatches(await ann.iq(query), `<iq><query xmlns="${INFO}">${identity}</query></iq>`);
+    await eve.iqError(query, node ? "item-not-found" : "service-unavailable");
+  }
 });
