@@ -88,6 +88,7 @@ export const feature = defineFeature({
           "filtered-notifications",
           "presence-notifications",
           "presence-subscribe",
+          "pubsub-on-a-jid",
         ),
         `${BOOKMARKS}#compat`,
         `${BOOKMARKS}#compat-pep`,
