@@ -10,7 +10,7 @@ import type { Registry } from "./registry.ts";
 import type { Device } from "./tables.ts";
 import type { Ties } from "./ties.ts";
 
-const UNREACHABLE = "This server cannot reach the gateway. Is federation on (s2s_ports)?";
+const UNREACHABLE = 'The gateway cannot be reached; "tercet s2s ping DOMAIN" says why';
 const HINTS: Readonly<Record<string, string>> = {
   "remote-server-not-found": UNREACHABLE,
   "remote-server-timeout": "The gateway did not answer in time, or cannot connect back",

@@ -3,6 +3,5 @@ import "./resting.ts";
 import "./carbons.ts";
 import "./blocking.ts";
 import "./push.ts";
-import "./hibernation.ts";
 import "./reminders.ts";
 import "./pastebin.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { type Client, until } from "../support/mod.ts";
-import { Gateway, PUSH_NS } from "./gateway.ts";
-import { online, server, TIGHT } from "./server.ts";
-import { chat } from "./stanzas.ts";
+import { Gateway, PUSH_NS } from "../mobile/gateway.ts";
+import { online, server, TIGHT } from "../mobile/server.ts";
+import { chat } from "../mobile/stanzas.ts";
 
 const SM = "urn:xmpp:sm:3";
 const GATHER_MS = 1000;
