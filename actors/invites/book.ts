@@ -14,6 +14,7 @@ import {
   type InvitationTerms,
   reservedNames,
 } from "./messages.ts";
+import { RegistrationOffer } from "./offer.ts";
 
 const TOKEN_BYTES = 16;
 const ID_LENGTH = 12;
@@ -27,8 +28,11 @@ const GRACE_MS = 3_600_000;
 export class Book {
   readonly #byId = new Map<string, Invitation>();
   readonly #queue = new KeyedQueue();
+  readonly #offer: RegistrationOffer;
 
-  private constructor(private readonly context: InvitesContext) {}
+  private constructor(private readonly context: InvitesContext) {
+    this.#offer = new RegistrationOffer(context, () => this.open);
+  }
 
   /** Reads the invitations, and deletes those that were used just before a crash. */
   static async load(context: InvitesContext): Promise<Book> {
@@ -67,6 +71,7 @@ export class Book {
       const reservation = jid ? [put(reservedNames, [jid], { id, expires })] : [];
       await this.context.store.commit([put(invitations, [id], invitation), ...reservation]);
       this.#byId.set(id, invitation);
+      this.#offer.update();
       this.context.log.info("Invitation made", { id, host, jid, inviter });
       return linksOf(this.context, invitation, token);
     });
@@ -85,6 +90,7 @@ export class Book {
       }
       if (changes.length > 0) await store.commit(changes);
       for (const { id } of picked) this.#byId.delete(id);
+      this.#offer.update();
       return picked;
     });
   }

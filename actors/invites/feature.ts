@@ -36,6 +36,11 @@ export const lifetime: OptionType<number> = {
 const offer = (xmlns: string) =>
   ({ when: "before-login", element: xml("register", { xmlns }) }) as const;
 
+const whileInviting = {
+  ...offer("http://jabber.org/features/iq-register"),
+  watched: true,
+} as const;
+
 const commandNode = { name: "node", startsWith: "urn:xmpp:invite#" };
 const json = { name: "json", description: "Print JSON" };
 
@@ -127,7 +132,7 @@ export const feature = defineFeature({
       // The name from before XEP-0445, which some clients still look for.
       offer("urn:xmpp:invite"),
       // Clients show their token only to a server that offers registration.
-      ...values.allow_registration ? [] : [offer("http://jabber.org/features/iq-register")],
+      ...values.allow_registration ? [] : [whileInviting],
     ],
 });
 
