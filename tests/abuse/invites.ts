@@ -7,7 +7,7 @@ import { readForm } from "../../xmpp/forms.ts";
 import { payloadOf } from "../../xmpp/stanza.ts";
 import { canLogIn, fields, visitor } from "../accounts/dialogue.ts";
 import { assertMatches, uniqueName, until } from "../support/mod.ts";
-import { call, refused, run, runJson, server } from "./server.ts";
+import { call, refused, run, runJson, server, UNUSED } from "./server.ts";
 
 const CLOSED = "closed.localhost";
 const DISCO = "http://jabber.org/protocol/disco";
@@ -37,6 +37,11 @@ async function subscription(owner, contact: string) {
   return elements(payloadOf(roster)).find(({ attrs }) => attrs.jid === contact)?.attrs.subscription;
 }
 
+async function offersRegistration() {
+  await using stream = await visitor(server, CLOSED);
+  return child(stream.features, "register", "http://jabber.org/features/iq-register") !== undefined;
+}
+
 async function invitee(uri: string, host = CLOSED) {
   const stream = await visitor(server, host);
   await stream.iq(preauth(uri));
@@ -45,6 +50,7 @@ async function invitee(uri: string, host = CLOSED) {
 
 Deno.test("an invitation registers one account on a closed server, mistakes aside", async () => {
   const { username: taken } = await server.account("ann", { host: CLOSED });
+  assert.equal(await offersRegistration(), false);
   const { id, uri } = await invite(CLOSED, "--note", "For Zoe");
   assert.match(uri, /^xmpp:closed\.localhost\?register;preauth=[0-9a-f]{32}$/);
   assert.match((await run("invite", "list"))[0], new RegExp(`^${id}\t${CLOSED}\t.*\tFor Zoe$`));
@@ -52,7 +58,7 @@ Deno.test("an invitation registers one account on a closed server, mistakes asid
 
   await using stream = await visitor(server, CLOSED);
   assert.ok(child(stream.features, "register", "urn:xmpp:ibr-token:0"));
-  assert.ok(child(stream.features, "register", "http://jabber.org/features/iq-register"));
+  assert.equal(await offersRegistration(), true);
   await stream.iqError(newcomer(), "service-unavailable");
   await stream.iqError(preauth(`preauth=${id}`), "item-not-found");
   await stream.iq(preauth(uri));
@@ -63,6 +69,7 @@ Deno.test("an invitation registers one account on a closed server, mistakes asid
   await stream.iqError(newcomer(), "service-unavailable");
   await stream.iqError(preauth(uri), "item-not-found");
   assert.equal(await isOpen(id), false);
+  assert.equal(await offersRegistration(), false);
 });
 
 Deno.test("of those who race for one invitation, one gets an account", async () => {
@@ -82,7 +89,7 @@ Deno.test("an invitation stays spent if its actor never heard of the registratio
   const { uri } = await invite(CLOSED);
   await using first = await invitee(uri);
   await using second = await invitee(uri);
-  await server.reload({ modules_disabled: ["invites"] });
+  await server.reload({ modules_disabled: [...UNUSED, "invites"] });
   await first.iq(newcomer());
   await second.iqError(newcomer(), "forbidden");
   await server.reload({});
@@ -125,6 +132,7 @@ Deno.test("expiry counts when the token is shown, not afterwards", async () => {
     return (await stream.request(preauth(made.uri))).attrs.type === "result" && made;
   }, "a token to be accepted");
   await until(async () => !await isOpen(id), "the invitation to expire");
+  await until(async () => !await offersRegistration(), "the offer to end with it");
   await stream.iqError(preauth(uri), "item-not-found");
   await stream.iq(newcomer());
 });

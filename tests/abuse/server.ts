@@ -8,6 +8,9 @@ import { probe } from "./probe/feature.ts";
 export const dns = await startDns();
 Deno.test.afterAll(() => dns[Symbol.asyncDispose]());
 
+/** Workers that these tests would start for nothing. */
+export const UNUSED = ["audit", "archive", "blocking", "carbons", "pubsub", "push"];
+
 export const server = sharedServer({
   features: [probe],
   files: {
@@ -17,6 +20,7 @@ export const server = sharedServer({
   },
   config: {
     hosts: ["localhost", "closed.localhost"],
+    modules_disabled: UNUSED,
     dnsbls: ["@bad.txt", { "bl.test": { flag: "proxy", message: "Proxy {registration.ip}" } }],
     dnsbl_message: "{registration.username}@{registration.host} by {registration.source} {other}",
     dnsbl_resolver: dns.address,

@@ -67,7 +67,7 @@ Deno.test("of two who want one name at once, one gets it", async () => {
 });
 
 Deno.test("registration is closed unless allowed", async () => {
-  await using _ = await limited({ allow_registration: undefined, modules_disabled: ["invites"] });
+  await using _ = await limited({ allow_registration: undefined });
   await using stream = await visitor(server);
   assert.equal(child(stream.features, "register", FEATURE_NS), undefined);
   await stream.iqError(GET, "service-unavailable");
