@@ -52,3 +52,11 @@ Deno.test("a pathological match is cut off, and an ordinary one on the same text
     assert.equal(new LuaPattern(pattern).test(text), false);
   }
 });
+
+Deno.test("a pathological pattern still finishes on a message of ordinary length", () => {
+  const text = "a".repeat(500);
+  for (const pattern of [".-.-.-.-.-.-b", "a*a*a*a*a*a*b", `${"a?".repeat(40)}b`]) {
+    assert.equal(new LuaPattern(pattern).test(text), false);
+    assert.equal(new LuaPattern(pattern).count(`${text.slice(400)}b a b`), 2);
+  }
+});

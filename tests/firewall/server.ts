@@ -41,3 +41,9 @@ export async function subscribe(watcher, contact) {
   contact.send(`<presence to="${watcher.bare}" type="subscribed"/>`);
   await watcher.expect(`<presence from="${contact.jid}"/>`);
 }
+
+export const SPAM_BLOCKING = "module:scripts/spam-blocking.pfw";
+
+export async function report(name: "stats" | "recent") {
+  return JSON.parse((await server.run("firewall", name, "--json")).stdout);
+}
