@@ -24,5 +24,6 @@ serve<typeof feature>((context) => {
       deliverBacklog: ({ jid, session }) => courier.greet(bareOf(jid), session),
     },
     listens: { accountRemoved: ({ jid }) => mailboxes.forget(jid) },
+    stop: () => courier.finish(),
   };
 });

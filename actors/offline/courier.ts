@@ -18,6 +18,7 @@ export class Courier {
   readonly #changed = new Set<string>();
   /** The ids of the messages that stalled sessions hold, by session. */
   readonly #stalled = new Map<string, { jid: string; ids: readonly string[] }>();
+  readonly #handings = new Set<Promise<boolean>>();
 
   constructor(private readonly context: OfflineContext, private readonly mailboxes: Mailboxes) {}
 
@@ -33,6 +34,11 @@ export class Courier {
   async greet(jid: string, session: string): Promise<"done" | "flowing" | "stalled"> {
     if (!await endsWithin(REPORT_MS, this.deliver(jid))) return "flowing";
     return this.#stalled.has(session) ? "stalled" : "done";
+  }
+
+  /** Resolves once what clients have taken is deleted, so that a restart does not repeat it. */
+  async finish(): Promise<void> {
+    await Promise.allSettled(this.#handings);
   }
 
   async #run(jid: string): Promise<void> {
@@ -59,7 +65,10 @@ export class Courier {
         takesMessages(candidate) && !gone.has(candidate.id) && !this.#stalled.has(candidate.id)
       );
       if (!page || !session) return;
-      const handing = this.#hand(jid, session, page);
+      const handing: Promise<boolean> = this.#hand(jid, session, page).finally(() =>
+        this.#handings.delete(handing)
+      );
+      this.#handings.add(handing);
       if (!await endsWithin(PAGE_PATIENCE_MS, handing)) {
         void this.#leaveWith(session, { jid, ids: page.map(({ id }) => id) }, handing);
       } else if (!await handing) {

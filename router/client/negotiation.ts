@@ -33,7 +33,8 @@ import { Sasl2, SASL2_NS } from "./sasl2.ts";
 
 const TLS_NS = "urn:ietf:params:xml:ns:xmpp-tls";
 const LANGUAGE_TAG = /^[a-z]{1,8}(-[a-z\d]{1,8}){0,7}$/i;
-const SESSION_FEATURES = [xml("sm", { xmlns: SM_NS }), xml("csi", { xmlns: CSI_NS })];
+const SM_FEATURE = xml("sm", { xmlns: SM_NS });
+const CSI_FEATURE = xml("csi", { xmlns: CSI_NS });
 
 /** Takes a client from its first header through TLS and SASL to a bound resource (RFC 6120). */
 export class Negotiation {
@@ -114,7 +115,10 @@ export class Negotiation {
 
   #featuresAfterLogin(host: string): Element {
     const declared = declaredOn(this.router, host, "after-login");
-    return features(!this.stream.session && BINDING_FEATURES, SESSION_FEATURES, declared);
+    const { session } = this.stream;
+    // Some clients take up an offer even if Bind 2 has settled it, and lose their session.
+    const open = [!session && BINDING_FEATURES, !session?.management && SM_FEATURE];
+    return features(open, CSI_FEATURE, declared);
   }
 
   #manage(element: Element): Pending {

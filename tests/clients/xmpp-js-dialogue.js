@@ -1,4 +1,4 @@
-// Two users of the unmodified @xmpp/client. It has no option for whom to trust, so this runs as
+// Two users of @xmpp/client. It has no option for whom to trust, so this runs as
 // a process of its own, with the server's certificate in its environment.
 //
 //     xmpp-js-dialogue.js meet|return SERVICE SUFFIX
@@ -32,6 +32,10 @@ async function logIn(name) {
       await authenticate({ username, password }, mechanisms[0]);
     },
   });
+  // It listens for our header only once its own write has been confirmed, which on a busy machine
+  // can be too late.
+  const write = entity.write.bind(entity);
+  entity.write = (text) => text.includes("<stream:stream") ? void write(text) : write(text);
   const stanzas = [];
   entity.on("stanza", (stanza) => stanzas.push(stanza));
   entity.iqCallee.set("jabber:iq:roster", "query", () => true);

@@ -26,9 +26,8 @@ const [first] = named(received, "success");
 assert.ok(first.getChild("bound", "urn:xmpp:bind:0") && first.getChild("token"));
 await until(() => entity.fast.fetch());
 
-const resumed = new Promise((resolve) => entity.streamManagement.once("resumed", resolve));
 entity.socket.socket.destroy();
-await resumed;
+await until(() => named(received, "success")[1]?.getChild("resumed") && entity.status === "online");
 const mechanisms = named(sent, "authenticate").map(({ attrs }) => attrs.mechanism);
 assert.deepEqual(mechanisms, ["SCRAM-SHA-1", "HT-SHA-256-NONE"]);
 await entity.send(xml("message", { to: jid }, xml("body", {}, "Still here")));

@@ -1,7 +1,13 @@
 /** What the tests of client streams share. */
 
 import { childText, type Element } from "../../xmpp/element.ts";
-import { type Client, type LinkOptions, RawStream, sharedServer, until } from "../support/mod.ts";
+import {
+  type Client,
+  type LinkOptions,
+  type RawStream,
+  sharedServer,
+  until,
+} from "../support/mod.ts";
 import { feature as watcher } from "./watcher/feature.ts";
 
 export const SM = `xmlns="urn:xmpp:sm:3"`;

@@ -108,7 +108,7 @@ Deno.test("one request logs in and binds, and the next one resumes or replaces i
   assert.match(jid, /\/Phone\.[\w-]{12}$/);
   const bound = child(success, "bound", "urn:xmpp:bind:0")!;
   assert.equal(child(bound, "done", "urn:example:inline")?.attrs.jid, jid);
-  await first.next("<stream:features/>");
+  assert.equal(child(await first.next("<stream:features/>"), "sm", "urn:xmpp:sm:3"), undefined);
   first.send(chat(ann.jid, "Large", `<pad xmlns="urn:example">${"x".repeat(20_000)}</pad>`));
   await ann.expect(`<message from="${jid}"/>`);
   ann.send(chat(jid, "Missed"));
@@ -130,6 +130,23 @@ Deno.test("one request logs in and binds, and the next one resumes or replaces i
   await second.expectStreamError("conflict");
   third.send("<presence/>");
   await third.expect(saying("Missed"));
+});
+
+Deno.test("Bind 2 turns on carbons and the inactive state", async () => {
+  await using ann = await server.user("ann");
+  await using desk = await server.user("bob");
+  await using phone = await connect(desk);
+  const carbons = `<enable xmlns="urn:xmpp:carbons:2"/>`;
+  const wishes = `${carbons}<inactive xmlns="urn:xmpp:csi:0"/><enable ${SM}/>`;
+  const jid = childText(await withPassword(phone, desk, bind(wishes)), "authorization-identifier");
+  ann.send(`<presence to="${jid}"/>`);
+  await server.settle();
+  phone.send(`<r ${SM}/>`);
+  await phone.expect(`<a ${SM}/>`);
+  phone.inbox.assertNone("<presence/>");
+  desk.send(chat(ann.jid, "Copied"));
+  await phone.expect(`<message><sent xmlns="urn:xmpp:carbons:2"/></message>`);
+  await phone.expect(`<presence from="${ann.jid}"/>`);
 });
 
 Deno.test("a failed SASL2 login binds nothing, and an open one allows nothing else", async () => {
