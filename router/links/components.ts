@@ -13,12 +13,10 @@ import type { Router } from "../router.ts";
 import type { Outlet, Parcel } from "../routing/outlet.ts";
 import { Admission } from "./admission.ts";
 import { ComponentLink } from "./component-link.ts";
+import { keepAlive } from "./connect.ts";
 import { isSameSecret } from "./dialback.ts";
 import { COMPONENT_NS } from "./namespaces.ts";
 import { reasonToClose, Wire } from "./wire.ts";
-
-/** So that a component whose machine has vanished does not hold its name for ever. */
-const KEEP_ALIVE_MS = 60_000;
 
 /** The connections of all components. */
 export class Components implements Outlet {
@@ -34,7 +32,7 @@ export class Components implements Outlet {
 
   accept(socket: Socket): void {
     const { certificates, networks, layout: { options } } = this.router;
-    socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    keepAlive(socket);
     const transport = new SocketTransport(
       socket,
       networks.peer(socket.remoteAddress),

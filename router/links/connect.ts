@@ -5,6 +5,13 @@ import { LinkFailure } from "./failure.ts";
 /** How long an address has to itself before the next is tried beside it (RFC 8305 §5). */
 const HEAD_START_MS = 250;
 
+const KEEP_ALIVE_MS = 60_000;
+
+/** Has the kernel notice a peer that has vanished, and keeps a quiet link open through NAT. */
+export function keepAlive(socket: Socket): void {
+  socket.setKeepAlive(true, KEEP_ALIVE_MS);
+}
+
 /** An address and port as people write them. */
 export function showAddress(host: string, port: number): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;

@@ -7,7 +7,7 @@ import { SocketTransport } from "../net/socket-transport.ts";
 import type { CoreOptions } from "../options.ts";
 import { Timer } from "../timers.ts";
 import { mayDial } from "./address-guard.ts";
-import { connectToAny, showAddress } from "./connect.ts";
+import { connectToAny, keepAlive, showAddress } from "./connect.ts";
 import type { Pair } from "./dialback.ts";
 import { LinkEnded, LinkFailure } from "./failure.ts";
 import type { Federation } from "./federation.ts";
@@ -98,7 +98,9 @@ export class Dialler {
   async #connect(endpoint: Endpoint, isOverride: boolean, signal: AbortSignal): Promise<Socket> {
     const { host, port } = endpoint;
     this.#step = "dns";
-    const found = await new Resolver(this.#options, signal).addressesOf(host);
+    const resolver = new Resolver(this.#options, signal);
+    const found =
+      await (isOverride ? resolver.addressesOfOverride(host) : resolver.addressesOf(host));
     if (found.length === 0) throw new LinkFailure("dns", `found no address for ${host}`);
     const allowed = new IpSet(this.#options.s2s_allowed_networks);
     const usable = found.filter((ip) => isOverride || mayDial(ip, this.pair, allowed));
@@ -109,6 +111,7 @@ export class Dialler {
     const source = isOverride ? " (s2sout_override)" : "";
     this.#passed(`${showAddress(host, port)} is at ${usable.join(", ")}${source}`, "connect");
     const socket = await connectToAny(usable, port, signal);
+    keepAlive(socket);
     this.federation.dialled.add(socket);
     socket.once("close", () => this.federation.dialled.delete(socket));
     this.#passed(showAddress(socket.remoteAddress ?? host, port), "stream");

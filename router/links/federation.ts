@@ -15,6 +15,7 @@ import type { Router } from "../router.ts";
 import type { Outlet, Parcel } from "../routing/outlet.ts";
 import { waitAtMost } from "../timers.ts";
 import { Admission } from "./admission.ts";
+import { keepAlive } from "./connect.ts";
 import { DialbackKeys, type Pair } from "./dialback.ts";
 import { type Contact, Dialler } from "./dialler.ts";
 import { Dispatcher } from "./dispatcher.ts";
@@ -96,6 +97,7 @@ export class Federation implements Outlet {
   /** Takes a connection from another server. */
   accept(socket: Socket, directTls: boolean): void {
     const { certificates, networks } = this.router;
+    keepAlive(socket);
     const tls = new AcceptingTls(certificates);
     const transport = new SocketTransport(socket, networks.peer(socket.remoteAddress), tls);
     if (directTls) transport.useDirectTls(SERVER_ALPN);

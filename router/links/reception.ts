@@ -44,6 +44,7 @@ export class Reception {
     try {
       if (!this.wire.transport.secure) await this.#startTls();
       await this.#greet();
+      this.#refuseUselessCertificate();
       this.#offer(this.#waysToProve());
       await this.#link.run((element) => this.#negotiate(element));
     } catch (error) {
@@ -76,6 +77,19 @@ export class Reception {
     }
     this.wire.restart();
     this.wire.transport.startTls?.(`<proceed xmlns="${TLS_NS}"/>`, this.#local);
+  }
+
+  /** Merely offering no SASL would leave both operators without a reason. */
+  #refuseUselessCertificate(): void {
+    const { federation } = this;
+    const remote = this.#claimed;
+    // A peer with no certificate may have come only to check our own dialback key.
+    if (!remote || !federation.needsCertificate(remote) || this.tls.chain.length === 0) return;
+    const reason = this.#flawFor(remote);
+    if (!reason) return;
+    const ends = this.#link.endsOf({ local: this.#local, remote });
+    federation.announce({ ...ends, event: "refused", reason });
+    throw new StreamError("not-authorized", `Cannot accept ${remote}: ${reason}`);
   }
 
   #waysToProve(): Element[] {

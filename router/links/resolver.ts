@@ -1,5 +1,6 @@
 /** Finds where a domain's server listens (RFC 6120 §3.2, XEP-0368). */
 
+import { lookup } from "node:dns/promises";
 import { isIP } from "node:net";
 import { isIpLiteral } from "../../xmpp/jid.ts";
 import type { CoreOptions } from "../options.ts";
@@ -62,6 +63,13 @@ export class Resolver {
     }));
     const turns = Array.from({ length: MOST_ADDRESSES_PER_FAMILY }, (_, n) => [six[n], four[n]]);
     return turns.flat().filter((address) => address !== undefined);
+  }
+
+  /** The operator's own names may be in the hosts file, or need a search domain. */
+  async addressesOfOverride(host: string): Promise<string[]> {
+    if (this.options.s2s_resolver || isIP(host)) return await this.addressesOf(host);
+    const found = await lookup(host, { all: true }).catch(() => []);
+    return found.map(({ address }) => address);
   }
 
   async #services(name: string, directTls: boolean): Promise<Service[]> {

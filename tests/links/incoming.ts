@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { child } from "../../xmpp/element.ts";
-import { until } from "../support/mod.ts";
+import { showXml, until } from "../support/mod.ts";
 import { FarServer } from "./far-server.ts";
 import { DB, FarStream, SASL, SM, TLS } from "./far-stream.ts";
 import * as world from "./world.ts";
@@ -62,12 +62,14 @@ Deno.test("wrong-name, expired, untrusted and missing certificates prove nothing
   ) {
     using far = await FarServer.start(issue);
     const stream = await far.dial();
-    const features = await stream.next("<stream:features/>");
-    assert.equal(child(features, "mechanisms", "urn:ietf:params:xml:ns:xmpp-sasl"), undefined);
-    stream.send(`<auth ${SASL} mechanism="EXTERNAL">=</auth>${claim(far.domain)}`);
-    await stream.next(`<failure ${SASL}><not-authorized/></failure>`);
-    await stream.next(`<result ${DB} type="error"/>`);
-    await stream.expectStreamError("not-authorized");
+    if (!far.credentials) {
+      const features = await stream.next("<stream:features/>");
+      assert.equal(child(features, "mechanisms", "urn:ietf:params:xml:ns:xmpp-sasl"), undefined);
+      stream.send(`<auth ${SASL} mechanism="EXTERNAL">=</auth>${claim(far.domain)}`);
+      await stream.next(`<failure ${SASL}><not-authorized/></failure>`);
+      await stream.next(`<result ${DB} type="error"/>`);
+    }
+    assert.match(showXml(await stream.expectStreamError("not-authorized")), reason);
     const event = (await readings()).events.findLast(({ remote }) => remote === far.domain);
     assert.equal(event.event, "refused");
     assert.match(event.reason, reason);
@@ -77,8 +79,12 @@ Deno.test("wrong-name, expired, untrusted and missing certificates prove nothing
 Deno.test("nobody may claim our own domain, or another than in the header", async () => {
   using far = await FarServer.start((name) => authority.issue([name, HOME, "also.example"]));
   const own = await far.dial(HOME);
-  own.send(claim(HOME));
   await own.expectStreamError("not-authorized");
+  const proven = await far.link();
+  proven.send(claim(HOME) + claim("other.example") + claim("also.example"));
+  await proven.next(`<result ${DB} to="${HOME}" type="error"/>`);
+  await proven.next(`<result ${DB} to="other.example" type="error"/>`);
+  await proven.next(`<result ${DB} to="also.example" type="valid"/>`);
   const other = await far.dial();
   other.send(`<auth ${SASL} mechanism="EXTERNAL">${btoa("also.example")}</auth>`);
   await other.expect(`<failure ${SASL}><invalid-authzid/></failure>`);

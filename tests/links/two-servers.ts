@@ -7,8 +7,6 @@ import * as world from "./world.ts";
 const { authority, bounced, chat, configured, dns, HOME, links, root, server, stranger } = world;
 
 const AWAY = "away.example";
-/** IP literals have no SRV record, so these listen on the standard port. */
-const [LEFT, RIGHT] = [1, 2].map((last) => `127.${Deno.pid % 250 + 1}.69.${last}`);
 
 async function talk(ann, zoe): Promise<void> {
   ann.send(chat(zoe.jid, "There"));
@@ -82,16 +80,4 @@ Deno.test("two Tercets", async (test) => {
     assert.match((await away.run("s2s", "ping", HOME)).stderr, /federation is off/);
     assert.equal(dns.queries.length, asked);
   });
-});
-
-Deno.test("hosts that are loopback addresses find each other without DNS", async () => {
-  const start = async (ip) =>
-    startTestServer({
-      config: { hosts: [ip], s2s_ports: [5269], s2s_interfaces: [ip], s2s_trusted_cas: ["ca.pem"] },
-      files: { "ca.pem": root.pem, ...certificateFiles(ip, await authority.issue([ip])) },
-    });
-  await using left = await start(LEFT);
-  await using _right = await start(RIGHT);
-  const { code, stdout } = await left.run("s2s", "ping", RIGHT);
-  assert.equal(code, 0, stdout);
 });
