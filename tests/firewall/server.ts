@@ -2,6 +2,9 @@
 
 import { countryDatabase } from "../support/mmdb.ts";
 import { sharedServer } from "../support/mod.ts";
+import { say, saying } from "./stanzas.ts";
+
+export * from "./stanzas.ts";
 
 export const server = sharedServer({
   config: { firewall_scripts: ["rules.pfw"], geoip_ipv4_country: "countries.mmdb" },
@@ -11,19 +14,6 @@ export const server = sharedServer({
 export async function useRules(rules: string, config = {}) {
   server.writeFile("rules.pfw", rules);
   await server.reload(config);
-}
-
-export function say(sender, to: string, body: string) {
-  sender.send(`<message to="${to}" type="chat"><body>${body}</body></message>`);
-}
-
-export function saying(body: string) {
-  return `<message type="chat"><body>${body}</body></message>`;
-}
-
-export function refusal(condition: string, type = "*") {
-  return `<message type="error"><error type="${type}">
-    <${condition} xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error></message>`;
 }
 
 /** Whether a message gets through, under rules that bounce those that do not. */
