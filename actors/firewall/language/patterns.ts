@@ -50,8 +50,14 @@ export function fairly(match: (steps: number) => boolean): Awaitable<boolean> {
   } catch (error) {
     if (!(error instanceof StepLimitError)) throw error;
   }
-  const result = slowLane.then(() => sleep(1)).then(() => matchToTheLimit(match));
-  slowLane = result.catch(() => {});
+  let began = 0;
+  const result = slowLane.then(() => sleep(1)).then(() => {
+    began = performance.now();
+    return matchToTheLimit(match);
+  });
+  // Resting for as long leaves half of the worker's time to everyone else.
+  const rest = (): Promise<void> => sleep(performance.now() - began);
+  slowLane = result.then(rest, rest);
   return result;
 }
 
