@@ -46,7 +46,9 @@ export class DiallingTls {
       rejectUnauthorized: false,
     });
     secured.once("secureConnect", () => this.#outcome.resolve(chainOf(secured)));
-    secured.once("error", ({ message }) => this.#outcome.resolve(new LinkEnded(message)));
+    secured.once("error", ({ message }) => {
+      this.#outcome.resolve(new LinkEnded(`the handshake broke off (${message})`));
+    });
     return secured;
   }
 

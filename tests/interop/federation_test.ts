@@ -26,6 +26,19 @@ async function refusesFlawedCertificates(home, peer, ann) {
   }
 }
 
+async function obeysFirewall(home, ann, zoe) {
+  const rule = (chain, word) => `::${chain}\nINSPECT: body#=${word}\nBOUNCE=policy-violation\n`;
+  home.writeFile("rules.pfw", `${rule("deliver", "Import")}\n${rule("deliver_remote", "Export")}`);
+  await home.reload({ firewall_scripts: ["rules.pfw"] });
+  for (const [sender, recipient, word] of [[ann, zoe, "Export"], [zoe, ann, "Import"]]) {
+    sender.send(chat(recipient.jid, word));
+    await sender.expect(`<message type="error"><error>
+      <policy-violation xmlns="urn:ietf:params:xml:ns:xmpp-stanzas"/></error></message>`);
+  }
+  await talk(ann, zoe);
+  await home.reload({});
+}
+
 async function obeysBlockList(home, peer, ann) {
   await using keeper = await peerUser(peer, { name: "keeper" });
   await using spammer = await peerUser(peer);
@@ -96,6 +109,7 @@ for (const [name, launch] of Object.entries(LAUNCHERS)) {
         await step("flawed certificates", () => refusesFlawedCertificates(home, peer, ann));
       }
       if (name === "Prosody") {
+        await step("the firewall", () => obeysFirewall(home, ann, zoe));
         await step("a real-time block list", () => obeysBlockList(home, peer, ann));
       }
       await step("recovery after the peer restarts", async () => {

@@ -124,7 +124,8 @@ Deno.test("queues and pending links are bounded, and a silent peer times out", a
   await ann.next(bounced("resource-constraint"));
 
   using silent = await FarServer.start();
-  await server.reload({ s2s_timeout: 0.5 });
+  const s2sout_override = { [silent.domain]: `tcp://127.0.0.1:${silent.port}` };
+  await server.reload({ s2s_timeout: 0.2, s2sout_override });
   ann.send(chat(silent.user, "Hello"));
   await ann.next(bounced("remote-server-timeout"));
 });
