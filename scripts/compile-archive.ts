@@ -32,7 +32,8 @@ async function bundle(graph: SourceGraph, source: string, payload: string): Prom
     await Deno.mkdir(dirname(copy), { recursive: true });
     await Deno.copyFile(join(PROJECT, file), copy);
     if (!/\.tsx?$/.test(file)) continue;
-    const text = await Deno.readTextFile(copy);
+    // The bundler cannot read "import defer", which only saves memory.
+    const text = (await Deno.readTextFile(copy)).replace(/^import defer /gm, "import ");
     await Deno.writeTextFile(copy, mapWorkerPaths(file, text, (path) => `./${flatName(path)}`));
   }
   for (const worker of graph.workers) {

@@ -1,8 +1,9 @@
 /** XMPP addresses (RFC 7622). */
 
 import { detach } from "./detach.ts";
-import { toAsciiName, toUnicodeName } from "./idna.ts";
-import { opaqueString, usernameCaseMapped } from "./precis.ts";
+// Their tables cost each worker 4 MB and 50 ms, and ASCII addresses never need them.
+import defer * as idna from "./idna.ts";
+import defer * as precis from "./precis.ts";
 
 /** A prepared address. Two are the same address exactly if their `full` strings are equal. */
 export interface Jid {
@@ -64,14 +65,14 @@ function prepareJid(text: string): Jid | undefined {
 /** Prepares the part before the `@`; `undefined` if it is not allowed. */
 export function prepareLocal(text: string): string | undefined {
   if (text.length > MAX_PART_INPUT) return undefined;
-  const local = VISIBLE_ASCII.test(text) ? text.toLowerCase() : usernameCaseMapped(text);
+  const local = VISIBLE_ASCII.test(text) ? text.toLowerCase() : precis.usernameCaseMapped(text);
   return local === undefined || EXCLUDED_FROM_LOCAL.test(local) ? undefined : withinLimit(local);
 }
 
 /** Prepares the part after the `/`; `undefined` if it is not allowed. */
 export function prepareResource(text: string): string | undefined {
   if (text.length > MAX_PART_INPUT) return undefined;
-  const resource = PRINTABLE_ASCII.test(text) ? text : opaqueString(text);
+  const resource = PRINTABLE_ASCII.test(text) ? text : precis.opaqueString(text);
   return resource === undefined ? undefined : withinLimit(resource);
 }
 
@@ -79,7 +80,7 @@ export function prepareResource(text: string): string | undefined {
 export function prepareDomain(text: string): string | undefined {
   if (text.length > MAX_PART_BYTES) return undefined;
   if (BRACKETED.test(text)) return URL.parse(`http://${text}`)?.hostname;
-  if (!VISIBLE_ASCII.test(text) || /xn--/i.test(text)) return toUnicodeName(text);
+  if (!VISIBLE_ASCII.test(text) || /xn--/i.test(text)) return idna.toUnicodeName(text);
   const name = (text.endsWith(".") ? text.slice(0, -1) : text).toLowerCase();
   if (name.length > MAX_NAME_LENGTH) return undefined;
   const labels = name.split(".");
@@ -122,5 +123,5 @@ export function isIpLiteral(domain: string): boolean {
 
 /** A prepared domain as DNS, TLS and HTTP spell it. */
 export function toAsciiDomain(domain: string): string {
-  return VISIBLE_ASCII.test(domain) ? domain : toAsciiName(domain) ?? domain;
+  return VISIBLE_ASCII.test(domain) ? domain : idna.toAsciiName(domain) ?? domain;
 }

@@ -1,6 +1,6 @@
 /** Turns XML text into elements, through saxes. */
 
-import { SaxesParser } from "saxes";
+import defer * as saxes from "saxes";
 import { CLIENT_NS, type Element, type XmlNode } from "./element.ts";
 import { declarable, Prefixes, quote } from "./namespaces.ts";
 import { unreadable } from "./scanner.ts";
@@ -42,7 +42,7 @@ export class TreeBuilder {
    */
   namespaceBudget = Infinity;
 
-  readonly #saxes = new SaxesParser({
+  readonly #saxes = new saxes.SaxesParser({
     xmlns: false,
     position: false,
     defaultXMLVersion: "1.0",

@@ -68,14 +68,12 @@ allow_registration = false
 archive_expires_after = "never"
 muc_log_expires_after = "never"
 
-# Move long room messages to a web page.
-# modules_enabled = ["pastebin"]
-
 # Rules against spam, in the language of Prosody's mod_firewall.
 # firewall_scripts = ["rules.pfw"]
 
 # Options for one host or service go last, under its name.
 # [host."conference.${domain}"]
 # restrict_room_creation = "local"
+# modules_enabled = ["pastebin"]  # Moves long room messages to a web page.
 `;
 }

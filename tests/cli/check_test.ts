@@ -42,7 +42,8 @@ Deno.test("init writes a config that loads, also with its comments taken in, and
   assert.equal(options.allow_registration, false);
   const text = Deno.readTextFileSync(`${directory}/new.toml`);
   site.writeFile("new.toml", text.replace(/^# (?=\w+ = |\[host)/gm, ""));
-  assert.deepEqual((await load()).config.options.modules_enabled, ["pastebin"]);
+  const { overrides } = (await load()).config;
+  assert.deepEqual(overrides[`conference.${HOST}`].modules_enabled, ["pastebin"]);
 });
 
 Deno.test("check finds a broken rule file and doubtful settings", async () => {

@@ -1,6 +1,6 @@
 /** Turns passwords into SCRAM credentials. Apart from scram.ts, as SASLprep's tables are large. */
 
-import saslprep from "@mongodb-js/saslprep";
+import defer * as saslprep from "@mongodb-js/saslprep";
 import { digest, HASHES, hmac, sameBytes, type ScramHash } from "./hashes.ts";
 import type { ScramCredentials } from "./scram.ts";
 
@@ -19,8 +19,10 @@ export class PasswordError extends Error {
  */
 export function preparePassword(password: string): string | undefined {
   if (password.length > MAX_PASSWORD_LENGTH) return undefined;
+  // SASLprep leaves printable ASCII as it is, and its tables are then never loaded.
+  if (/^[ -~]+$/.test(password)) return password;
   try {
-    return saslprep(password, { allowUnassigned: true }) || undefined;
+    return saslprep.default(password, { allowUnassigned: true }) || undefined;
   } catch {
     return undefined;
   }
