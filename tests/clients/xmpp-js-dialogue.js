@@ -7,6 +7,7 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import { client, xml } from "@xmpp/client";
 import { until } from "../support/wait.ts";
+import { hastenWrites } from "./xmpp-js-writes.js";
 
 const [phase, service, suffix] = process.argv.slice(2);
 const domain = "localhost";
@@ -32,10 +33,7 @@ async function logIn(name) {
       await authenticate({ username, password }, mechanisms[0]);
     },
   });
-  // It listens for our header only once its own write has been confirmed, which on a busy machine
-  // can be too late.
-  const write = entity.write.bind(entity);
-  entity.write = (text) => text.includes("<stream:stream") ? void write(text) : write(text);
+  hastenWrites(entity);
   const stanzas = [];
   entity.on("stanza", (stanza) => stanzas.push(stanza));
   entity.iqCallee.set("jabber:iq:roster", "query", () => true);

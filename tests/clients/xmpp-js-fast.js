@@ -1,4 +1,4 @@
-// The unmodified @xmpp/client logs in with its password, loses its connection, and resumes with
+// @xmpp/client logs in with its password, loses its connection, and resumes with
 // the token that it was given.
 //
 //     xmpp-js-fast.js SERVICE USERNAME PASSWORD
@@ -7,11 +7,13 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import { client, xml } from "@xmpp/client";
 import { until } from "../support/wait.ts";
+import { hastenWrites } from "./xmpp-js-writes.js";
 
 const [service, username, password] = process.argv.slice(2);
 const entity = client({ service, domain: "localhost", username, password, resource: "js" });
 entity.timeout = 20_000;
 entity.reconnect.delay = 10;
+hastenWrites(entity);
 const [sent, received] = [[], []];
 entity.on("send", (element) => sent.push(element));
 entity.on("element", (element) => received.push(element));

@@ -76,8 +76,12 @@ Deno.test("BOSH refuses bad requests, and has the limits of the other transports
   assert.equal(preflight.headers.get("access-control-allow-origin"), "*");
 });
 
-Deno.test("a BOSH request is held for its wait, and a silent session hibernates", async () => {
-  assert.deepEqual(elements(await (await open(0)).send()), []);
+Deno.test("a BOSH client may poll, and one that falls silent hibernates", async () => {
+  const polling = await open(0);
+  if (elements(polling.greeting).length === 0) {
+    await until(async () => elements(await polling.send()).length > 0);
+  }
+  assert.deepEqual(elements(await polling.send()), []);
   await using _config = await withConfig({ bosh_max_inactivity: 1 });
   const bob = await logIn(await server.account("bob"));
   await bob.send(`<enable ${SM} resume="true"/>`);
