@@ -11,7 +11,7 @@ type ArchiveContext = Context<typeof feature>;
 type Retention = "archive_expires_after" | "muc_log_expires_after";
 
 const ACCOUNT_SWEEP_MS = 3_600_000;
-/** Short, because the web log shows whatever is stored. */
+/** Short, because the web log's calendar counts whatever is stored. */
 const ROOM_SWEEP_MS = 60_000;
 
 /** The time before which an archive's entries have expired; 0 if they never do. */

@@ -8,7 +8,7 @@ import {
 import { defineFeature, whileRunning } from "../contract/mod.ts";
 import { describeRoom, roomChanged } from "../rooms/messages.ts";
 import { searchLogs } from "./messages.ts";
-import { logIndexes, progressTable, shardTable } from "./tables.ts";
+import { filterTable, logIndexes, progressTable, shardTable } from "./tables.ts";
 
 export const feature = defineFeature({
   name: "search",
@@ -19,7 +19,7 @@ export const feature = defineFeature({
   answers: { searchLogs },
   calls: [describeRoom],
   listens: { roomLogGrew, roomLogChanged, roomChanged: whileRunning(roomChanged) },
-  tables: [logIndexes, shardTable, progressTable],
+  tables: [logIndexes, shardTable, filterTable, progressTable],
   reads: [roomLog.entries, roomLogs, roomChanges],
   commands: {
     "search rebuild": {

@@ -19,7 +19,7 @@ interface Candidate {
 const MAX_EXAMINED = 3000;
 const MAX_EXAMINED_LENGTH = 4_000_000;
 /** Few, so that the storage is never kept from chat for long. */
-const READS_AT_ONCE = 32;
+const READS_AT_ONCE = 8;
 const ENTRIES_PER_READ = 8;
 
 /** One page of hits. */

@@ -3,7 +3,7 @@
 import { KEPT_CHANGES, roomChanges, type RoomLogChange } from "../archive/messages.ts";
 import { put, type Store } from "../contract/mod.ts";
 import { KeyedQueue } from "../lib/keyed-queue.ts";
-import { type Lookup, lookUp } from "./lookup.ts";
+import { IndexReader, type Lookup } from "./lookup.ts";
 import { type SegmentSizes, SegmentWriter } from "./segment-writer.ts";
 import { INDEX_FORMAT, logIndexes, progressTable } from "./tables.ts";
 
@@ -17,15 +17,18 @@ const JOURNAL = "";
 
 /** The index of all logs. Look-ups take turns with the steps that change a log's index. */
 export class Indexer {
+  readonly #reader: IndexReader;
   readonly #steps = new KeyedQueue();
   readonly #runs = new KeyedQueue();
   /** Runs that have not begun, which whoever needs the same can wait for. */
   readonly #planned = new Map<string, Promise<void>>();
 
-  constructor(private readonly store: Store, private readonly sizes?: SegmentSizes) {}
+  constructor(private readonly store: Store, private readonly sizes?: SegmentSizes) {
+    this.#reader = new IndexReader(store);
+  }
 
   lookUp(logId: string, lookup: Lookup): Promise<number[]> {
-    return this.#steps.run(logId, () => lookUp(this.store, logId, lookup));
+    return this.#steps.run(logId, () => this.#reader.lookUp(logId, lookup));
   }
 
   /** Indexes what was added to the end of a log. */

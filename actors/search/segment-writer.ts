@@ -1,12 +1,14 @@
 /** Changes the index of one log. Each step is one commit, so a crash leaves it whole. */
 
 import { Buffer } from "node:buffer";
+import { randomId } from "../../xmpp/ids.ts";
 import { type RoomEntry, roomLog } from "../archive/messages.ts";
 import { type Change, put, remove, type Store } from "../contract/mod.ts";
 import { type Position, TimelineReader } from "../lib/timeline.ts";
 import { addPosting, between, joined, middleOf, type Postings, sizeOf } from "./postings.ts";
 import { decodeShard, encodeShards } from "./shards.ts";
-import { type LogIndex, logIndexes, type Segment, shardTable } from "./tables.ts";
+import { filterTable, type LogIndex, logIndexes, type Segment, shardTable } from "./tables.ts";
+import { filterOf } from "./term-filter.ts";
 import { findableText, termsOfMessage } from "./terms.ts";
 
 /** Sizes in postings. Larger segments make a search faster, and an erasure slower. */
@@ -25,7 +27,9 @@ interface Opened {
 }
 
 const SIZES: SegmentSizes = { small: 2000, full: 400_000 };
+/** Shares of a full segment: where one is split, and from where on it has a filter. */
 const OVERFULL = 1.5;
+const FILTERED = 0.25;
 const ENTRIES_PER_STEP = 50_000;
 /** Short reads, because the storage does nothing else meanwhile. */
 const ENTRIES_PER_READ = 256;
@@ -165,14 +169,19 @@ export class SegmentWriter {
       if (old[number] && Buffer.compare(old[number], bytes) === 0) continue;
       changes.push(put(shardTable, [this.logId, start, number], bytes));
     }
-    return { segment: { start, shards: shards.length, size: sizeOf(postings) }, changes };
+    const size = sizeOf(postings);
+    const filterId = size >= this.sizes.full * FILTERED ? randomId() : undefined;
+    if (filterId) changes.push(put(filterTable, [this.logId, start], filterOf(postings.keys())));
+    return { segment: { start, shards: shards.length, size, filterId }, changes };
   }
 
+  /** Removes a segment's filter, and its shards from number `kept` on. */
   #removals({ start, shards }: Omit<Segment, "size">, kept: number): Change[] {
-    return Array.from(
+    const surplus = Array.from(
       { length: Math.max(0, shards - kept) },
       (_, offset) => remove(shardTable, [this.logId, start, kept + offset]),
     );
+    return [remove(filterTable, [this.logId, start]), ...surplus];
   }
 
   async #commit(index: LogIndex, changes: readonly Change[]): Promise<void> {

@@ -13,6 +13,8 @@ export interface Segment {
   readonly shards: number;
   /** How many pairs of a term and a time it holds. */
   readonly size: number;
+  /** Set if it has a record in {@link filterTable}; new with every write. */
+  readonly filterId?: string;
 }
 
 /** What is indexed of one log. */
@@ -29,6 +31,11 @@ export const shardTable = defineTable<
   readonly [logId: string, start: number, shard: number],
   Uint8Array
 >("search", "shards");
+
+export const filterTable = defineTable<readonly [logId: string, start: number], Uint8Array>(
+  "search",
+  "filters",
+);
 
 /** The last of the archive's `roomChanges` that the index reflects. */
 export const progressTable = defineTable<readonly ["changes"], { serial: number; format: number }>(

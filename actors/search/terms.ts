@@ -2,7 +2,7 @@
 
 import { parseElement } from "../../xmpp/parser.ts";
 import type { RoomEntry } from "../archive/messages.ts";
-import { textOfMessage } from "../lib/message-text.ts";
+import { plainMessageOf, textOfMessage } from "../lib/message-text.ts";
 import type { SearchQuery } from "../lib/search-query.ts";
 import { fold, type Word, wordsOf } from "../lib/search-words.ts";
 
@@ -12,7 +12,7 @@ const ANY_MESSAGE = hash("");
 /** The text of a message that may be found. */
 export function findableText({ kind, published, removed, xml }: RoomEntry): string | undefined {
   if (kind !== "message" || !published || removed) return undefined;
-  return textOfMessage(parseElement(xml));
+  return plainMessageOf(xml)?.body ?? textOfMessage(parseElement(xml));
 }
 
 /** It may repeat a term. */

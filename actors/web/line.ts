@@ -5,7 +5,7 @@ import { child, childText, type Element } from "../../xmpp/element.ts";
 import { resourceOf } from "../../xmpp/jid.ts";
 import { parseElement } from "../../xmpp/parser.ts";
 import type { EntryLink, Reaction, RoomEntry } from "../archive/messages.ts";
-import { textOfMessage } from "../lib/message-text.ts";
+import { plainMessageOf, textOfMessage } from "../lib/message-text.ts";
 import type { Located } from "../lib/timeline.ts";
 
 /** `undefined` if the entry is unpublished, or has no line of its own. */
@@ -26,11 +26,13 @@ export function lineOf({ id, position, value }: Located<RoomEntry>): Line | unde
 }
 
 type Content = Omit<Line, "id" | "time" | "position" | "nick" | "reactions">;
+type Said = Pick<Line, "body" | "language" | "attachment">;
 
 function contentOf(entry: RoomEntry): Content | undefined {
   const { kind, removed } = entry;
   if (kind === "reaction" || kind === "retraction" || kind === "other") return undefined;
   if (removed) return { kind: removed.kind, body: removed.reason ?? "", moderator: removed.by };
+  if (kind === "message") return messageIn(entry);
   const stanza = parseElement(entry.xml);
   switch (kind) {
     case "presence":
@@ -39,17 +41,28 @@ function contentOf(entry: RoomEntry): Content | undefined {
       return { kind, body: childText(stanza, "subject") ?? "" };
     case "moderation":
       return noticeOf(stanza);
-    case "message":
-      return {
-        kind,
-        body: textOfMessage(stanza),
-        attachment: attachmentOf(stanza),
-        language: child(stanza, "body")?.attrs["xml:lang"] ?? stanza.attrs["xml:lang"],
-        corrects: publicLink(entry.corrects),
-        correctedBy: publicLink(entry.corrections?.findLast((link) => link.published)),
-        repliesTo: publicLink(entry.repliesTo),
-      };
   }
+}
+
+function messageIn({ xml, corrects, corrections, repliesTo }: RoomEntry): Content {
+  const { body, language, attachment }: Said = plainMessageOf(xml) ?? saidIn(parseElement(xml));
+  return {
+    kind: "message",
+    body,
+    language,
+    attachment,
+    corrects: publicLink(corrects),
+    correctedBy: publicLink(corrections?.findLast((link) => link.published)),
+    repliesTo: publicLink(repliesTo),
+  };
+}
+
+function saidIn(stanza: Element): Said {
+  return {
+    body: textOfMessage(stanza),
+    language: child(stanza, "body")?.attrs["xml:lang"] ?? stanza.attrs["xml:lang"],
+    attachment: attachmentOf(stanza),
+  };
 }
 
 function attachmentOf(stanza: Element): Line["attachment"] {

@@ -159,7 +159,6 @@ li:not(.follows, .event, .action) .nick { display: block; }
   .masthead .identity { flex-wrap: wrap; align-items: start; }
   .masthead .identity > div { flex-basis: 70%; }
   .masthead .badge { font-size: 1.1rem; }
-  .masthead .actions:has(> :only-child) { position: absolute; right: 1rem; bottom: 0.4rem; }
   .masthead .actions .button { padding: 0.25rem 0.6rem; font-size: 0.8rem; }
   .masthead .description { font-size: 0.9rem; }
   .day > .card { margin: -1rem -1rem 0; border-width: 0 0 1px; border-radius: 0; }
@@ -168,6 +167,9 @@ li:not(.follows, .event, .action) .nick { display: block; }
   .chat-logs li { gap: 0.5rem; padding-inline: 3.5rem 1rem; }
   .nick::before { left: 0.9rem; width: 2rem; line-height: 2rem; }
   :is(.event, .action) .nick::before { left: 1.65rem; }
+}
+@media (min-width: 22.5rem) and (max-width: 40rem) {
+  .masthead .actions:has(> :only-child) { position: absolute; right: 1rem; bottom: 0.4rem; }
 }
 @media print {
   .day { display: block; }

@@ -7,7 +7,7 @@ import { parseSearchQuery } from "../../actors/lib/search-query.ts";
 import { comparePositions } from "../../actors/lib/timeline.ts";
 import { find } from "../../actors/search/finder.ts";
 import { Indexer } from "../../actors/search/indexer.ts";
-import { logIndexes, progressTable, shardTable } from "../../actors/search/tables.ts";
+import { filterTable, logIndexes, progressTable, shardTable } from "../../actors/search/tables.ts";
 import { openStore, seeded, tempFolder } from "../storage/support.ts";
 
 const HOUR = 3_600_000;
@@ -17,7 +17,7 @@ Deno.test("the index agrees with the archive after any mix of changes", async ()
   await using opened = await openStore(folder.path);
   const reads = [roomLog.entries, roomChanges];
   const archive = opened.connect({ feature: "archive", tables: reads, reads: [] });
-  const tables = [logIndexes, shardTable, progressTable];
+  const tables = [logIndexes, shardTable, filterTable, progressTable];
   const store = opened.connect({ feature: "search", tables, reads });
   const indexer = new Indexer(store, { small: 8, full: 40 });
   const random = seeded(7);
@@ -102,5 +102,5 @@ Deno.test("the index agrees with the archive after any mix of changes", async ()
 
   await archive.commit([note("a", { kind: "purged" }), note("b", { kind: "purged" })]);
   await indexer.followChanges();
-  same([await store.scan(logIndexes), await store.scan(shardTable)], [[], []]);
+  for (const table of [logIndexes, shardTable, filterTable]) same(await store.scan(table), []);
 });

@@ -211,28 +211,6 @@ Deno.test("exports hold what the page shows, and no line can pose as another", a
   ]);
 });
 
-Deno.test("a long day comes in parts, and a hit links to the part that has it", async () => {
-  const { room, local } = await createRoom(await server.user("ann"));
-  const start = Date.parse("2024-01-01");
-  const entries = Array.from(
-    { length: 2050 },
-    (_, n) => oldMessage(`n${n}`, start + n, `${room}/Cy`, `<body>line w${n}</body>`),
-  );
-  await importInto(room, entries);
-  const idsIn = (page: string) => [...page.matchAll(/<li id="(\w+)"/g)].map((found) => found[1]);
-  const first = await fetchText(`/muc_log/${local}/2024-01-01`);
-  const rest = await fetchText(`/muc_log/${local}/${/href="([^"]*after=[^"]*)"/.exec(first)![1]}`);
-  same(idsIn(first).length, 2000);
-  same([...idsIn(first), ...idsIn(rest)], entries.map(({ id }) => id));
-  same((await fetchText(`/muc_log/${local}/2024-01-01.txt`)).trim().split("\n").length, 2050);
-
-  const link = /class="place" href="([^"]*)"/.exec(
-    await fetchText(`/muc_log/${local}/search?q=w2040`),
-  );
-  same(link![1], "2024-01-01?at=n2040#n2040");
-  ok(idsIn(await fetchText(`/muc_log/${local}/${link![1]}`)).includes("n2040"));
-});
-
 Deno.test("the OpenAPI document describes what the API takes and gives", async () => {
   const { room } = await createRoom(await server.user("ann"));
   await importInto(room, [oldMessage("a", "2024-01-01", `${room}/Cy`, "<body>hello</body>")]);

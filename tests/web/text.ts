@@ -3,6 +3,7 @@
 import { deepStrictEqual as same } from "node:assert";
 import * as fc from "fast-check";
 import { matchedSpans, matchesQuery, parseSearchQuery } from "../../actors/lib/search-query.ts";
+import { plainMessageOf } from "../../actors/lib/message-text.ts";
 import { escape, messageMarkup } from "../../routes/muc-log/message-markup.ts";
 import { parseTemplate, renderTemplate } from "../../routes/muc-log/template.ts";
 
@@ -85,4 +86,20 @@ Deno.test("templates follow Prosody's rules", () => {
       ["a { color: red } { {x} {x!}", "a { color: red } { &lt;a&gt; <a>"],
     ]
   ) same(renderTemplate(parseTemplate(template), variables, {}), output);
+});
+
+Deno.test("only a plain message skips the parser", () => {
+  const message = (content: string, more = "") => `<message id="a>b"${more}>${content}</message>`;
+  same(plainMessageOf(message("<body>hi</body><body>other</body>", ' xml:lang="de"')), {
+    body: "hi",
+    language: "de",
+  });
+  for (
+    const xml of [
+      message("<body>a &amp; b</body>"),
+      message('<body xml:lang="de">hi</body>'),
+      message('<x xmlns="urn:other"><body>inner</body></x><body>hi</body>'),
+      message('<body>hi</body><x xmlns="jabber:x:oob"/>'),
+    ]
+  ) same(plainMessageOf(xml), undefined, xml);
 });

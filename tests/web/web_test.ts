@@ -1,6 +1,5 @@
 import "./pages.ts";
 import "./search.ts";
 import "./live.ts";
-import "./settings.ts";
 import "./text.ts";
 import "./index.ts";

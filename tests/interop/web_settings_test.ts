@@ -1,7 +1,9 @@
+/** The web log's options, limits and long days: reloads and imports make these slow. */
+
 import { deepStrictEqual as same, doesNotMatch, match, ok, rejects } from "node:assert";
 import { createRoom, oldMessage } from "../archive/dialogue.ts";
 import { until } from "../support/mod.ts";
-import { fetchText, importInto, messages, server, withOptions } from "./server.ts";
+import { fetchText, importInto, messages, server, withOptions } from "../web/server.ts";
 
 const attachment = (url: string) =>
   `<body>look</body><x xmlns="jabber:x:oob"><url>${url}</url><desc>A "cat"</desc></x>`;
@@ -101,4 +103,26 @@ Deno.test("live connections and requests are limited by address", async () => {
   ok(answers.some(({ rooms }) => rooms));
   ok(answers.some(({ status, wait }) => status === 429 && Number(wait) >= 1));
   await fetchText("/health");
+});
+
+Deno.test("a long day comes in parts, and a hit links to the part that has it", async () => {
+  const { room, local } = await createRoom(await server.user("ann"));
+  const start = Date.parse("2024-01-01");
+  const entries = Array.from(
+    { length: 2050 },
+    (_, n) => oldMessage(`n${n}`, start + n, `${room}/Cy`, `<body>line w${n}</body>`),
+  );
+  await importInto(room, entries);
+  const idsIn = (page: string) => [...page.matchAll(/<li id="(\w+)"/g)].map((found) => found[1]);
+  const first = await fetchText(`/muc_log/${local}/2024-01-01`);
+  const rest = await fetchText(`/muc_log/${local}/${/href="([^"]*after=[^"]*)"/.exec(first)![1]}`);
+  same(idsIn(first).length, 2000);
+  same([...idsIn(first), ...idsIn(rest)], entries.map(({ id }) => id));
+  same((await fetchText(`/muc_log/${local}/2024-01-01.txt`)).trim().split("\n").length, 2050);
+
+  const link = /class="place" href="([^"]*)"/.exec(
+    await fetchText(`/muc_log/${local}/search?q=w2040`),
+  );
+  same(link![1], "2024-01-01?at=n2040#n2040");
+  ok(idsIn(await fetchText(`/muc_log/${local}/${link![1]}`)).includes("n2040"));
 });
