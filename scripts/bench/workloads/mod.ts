@@ -11,3 +11,5 @@ export { room } from "./room.ts";
 export { start } from "./start.ts";
 export { firewall } from "./firewall.ts";
 export { blockList } from "./block-list.ts";
+export { webDay } from "./web-day.ts";
+export { webLog } from "./web-log.ts";
