@@ -5,7 +5,7 @@ import { Journal } from "./journal.ts";
 import { Logins } from "./logins.ts";
 import { readPage } from "./query.ts";
 import { countriesFor, Recorder } from "./recorder.ts";
-import { accountReport, commandReport, flagReport, linkReport } from "./reports.ts";
+import { abuseReport, accountReport, commandReport, flagReport, linkReport } from "./reports.ts";
 import { ServerStatus } from "./status.ts";
 
 const PRUNE_INTERVAL_MS = 3_600_000;
@@ -46,6 +46,7 @@ serve<typeof feature>(async (context) => {
       passwordChanged: (change) => recorder.record(accountReport("password-changed", change)),
       flagChanged: (change) => recorder.record(flagReport(change)),
       linkChanged: (change) => recorder.record(linkReport(change)),
+      abuseReported: (report) => recorder.record(abuseReport(report)),
     },
     // This worker always runs, so what it seldom needs is loaded on first use.
     commands: {

@@ -5,6 +5,7 @@ import {
   accountRegistered,
   passwordChanged,
 } from "../accounts/messages.ts";
+import { abuseReported } from "../blocking/messages.ts";
 import {
   type CommandFlag,
   commandRun,
@@ -50,6 +51,7 @@ export const feature = defineFeature({
     passwordChanged,
     flagChanged,
     linkChanged,
+    abuseReported,
   },
   http: { api_audit: "/api/audit" },
   commands: {

@@ -2,6 +2,7 @@
 
 import { domainOf } from "../../xmpp/jid.ts";
 import type { AccountChange } from "../accounts/messages.ts";
+import type { abuseReported } from "../blocking/messages.ts";
 import type { commandRun, linkChanged, Topic } from "../contract/mod.ts";
 import type { FlagChange } from "../flags/messages.ts";
 import type { AuditReport } from "./messages.ts";
@@ -26,6 +27,19 @@ export function flagReport({ jid, flag, source, after }: FlagChange): AuditRepor
     user: jid,
     note: after?.comment ? `${flag}: ${after.comment}` : flag,
     details: { flag, via: source },
+  };
+}
+
+/** The reporter's own words may quote a message, so they stay out of the log. */
+export function abuseReport(
+  { reporter, jid, reason, stanzaIds }: PayloadOf<typeof abuseReported>,
+): AuditReport {
+  return {
+    type: "abuse-reported",
+    source: "audit_reports",
+    user: reporter,
+    note: `${jid}: ${reason}`,
+    details: { reported: jid, reason, stanzaIds: stanzaIds.join(" ") || undefined },
   };
 }
 
