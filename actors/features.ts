@@ -4,6 +4,7 @@ import type { Feature } from "./contract/mod.ts";
 import { feature as storage } from "../storage/feature.ts";
 import { feature as accounts } from "./accounts/feature.ts";
 import { feature as adhoc } from "./adhoc/feature.ts";
+import { feature as admin } from "./admin/feature.ts";
 import { feature as antiSpam } from "./anti-spam/feature.ts";
 import { feature as archive } from "./archive/feature.ts";
 import { feature as audit } from "./audit/feature.ts";
@@ -20,6 +21,7 @@ import { feature as hostMeta } from "./host-meta/feature.ts";
 import { feature as info } from "./info/feature.ts";
 import { feature as invites } from "./invites/feature.ts";
 import { feature as links } from "./links/feature.ts";
+import { feature as metrics } from "./metrics/feature.ts";
 import { feature as offline } from "./offline/feature.ts";
 import { feature as pastebin } from "./pastebin/feature.ts";
 import { feature as pep } from "./pep/feature.ts";
@@ -48,6 +50,7 @@ export const builtInFeatures: readonly Feature[] = [
   archive,
   web,
   adhoc,
+  admin,
   antiSpam,
   audit,
   blocking,
@@ -62,6 +65,7 @@ export const builtInFeatures: readonly Feature[] = [
   hostMeta,
   invites,
   links,
+  metrics,
   pastebin,
   pep,
   phpbb,
