@@ -1,9 +1,7 @@
-import { dayProbe, medians, scaledMessages, timed } from "../log-requests.ts";
+import { dayProbe, medians, scaledMessages } from "../log-requests.ts";
 import { seedRooms } from "../log-seeding.ts";
 import { cpuWhenQuiet } from "../measure.ts";
 import { cost, type Workload } from "../workload.ts";
-
-const PAGES_FOR_CPU = 20;
 
 export const webDay: Workload = {
   name: "web-day",
@@ -16,10 +14,11 @@ export const webDay: Workload = {
     await round.crowd.register(1);
     const origin = await seedRooms(round, { hall: count });
     await cpuWhenQuiet(round);
-    const [time] = await medians([(n) => dayProbe(origin, "hall", count, n)], round.seconds);
-    const before = await cpuWhenQuiet(round);
-    for (let n = 0; n < PAGES_FOR_CPU; n++) await timed(dayProbe(origin, "hall", count, n));
-    const cpu = (await cpuWhenQuiet(round) - before) / PAGES_FOR_CPU / 1000;
-    return [cost("Day page", "ms", time), cost("CPU per day page", "ms", cpu)];
+    // Prosody's default store reads on to the end of the log, so the last day is its best case.
+    const [anyDay, lastDay] = await medians([
+      (number) => dayProbe(origin, "hall", count, number),
+      () => dayProbe(origin, "hall", count, 0),
+    ], round.seconds);
+    return [cost("Any day", "ms", anyDay), cost("The last day", "ms", lastDay)];
   },
 };
