@@ -1,5 +1,6 @@
 /** Made-up password hashes for names without an account. */
 
+import { createHash } from "node:crypto";
 import type { ScramCredentials, ScramHash } from "../../xmpp/sasl/scram.ts";
 import { put, type Store } from "../contract/mod.ts";
 import type { VariantShape } from "./census.ts";
@@ -8,11 +9,10 @@ import { secrets } from "./tables.ts";
 
 const SECRET_BYTES = 32;
 const UUID_BYTES = 16;
-const encoder = new TextEncoder();
 
 /** Derives values from a name and a stored secret, so that asking twice gives the same answer. */
 export class Decoys {
-  private constructor(private readonly secret: CryptoKey) {}
+  private constructor(private readonly secret: Uint8Array) {}
 
   /** Reads the secret, or makes it on the first start. */
   static async load(store: Store): Promise<Decoys> {
@@ -21,30 +21,28 @@ export class Decoys {
       secret = crypto.getRandomValues(new Uint8Array(SECRET_BYTES));
       await store.commit([put(secrets, ["decoy"], secret)]);
     }
-    const key = crypto.subtle.importKey("raw", secret.slice(), "HKDF", false, ["deriveBits"]);
-    return new Decoys(await key);
+    return new Decoys(secret);
   }
 
   /** A number from 0 up to 1. */
-  async placeOf(name: string): Promise<number> {
-    const bytes = await this.#derive(name, "place", 4);
-    return new DataView(bytes.buffer).getUint32(0) / 2 ** 32;
+  placeOf(name: string): number {
+    return new DataView(this.#derive(name, "place", 4).buffer).getUint32(0) / 2 ** 32;
   }
 
   /** Credentials that no password fits. The salt changes with the shape, as a real one would. */
-  async credentials(name: string, hash: ScramHash, shape: VariantShape): Promise<ScramCredentials> {
+  credentials(name: string, hash: ScramHash, shape: VariantShape): ScramCredentials {
     const { iterations, salt: form } = shape;
     const purpose = `salt ${hash} ${iterations} ${form}`;
-    const bytes = await this.#derive(name, purpose, form === "uuid" ? UUID_BYTES : form);
+    const bytes = this.#derive(name, purpose, form === "uuid" ? UUID_BYTES : form);
     const salt = form === "uuid" ? btoa(uuidOf(bytes)) : bytes.toBase64();
     const key = crypto.getRandomValues(new Uint8Array(KEY_BYTES[hash])).toBase64();
     return { salt, iterations, storedKey: key, serverKey: key };
   }
 
-  async #derive(name: string, purpose: string, size: number): Promise<Uint8Array> {
-    const salt = encoder.encode(name);
-    const algorithm = { name: "HKDF", hash: "SHA-256", salt, info: encoder.encode(purpose) };
-    return new Uint8Array(await crypto.subtle.deriveBits(algorithm, this.secret, size * 8));
+  /** SHAKE needs no HMAC around it, and Web Crypto's trip to a thread would cost far more. */
+  #derive(name: string, purpose: string, size: number): Uint8Array {
+    const hash = createHash("shake256", { outputLength: size });
+    return new Uint8Array(hash.update(this.secret).update(`${purpose}\n${name}`).digest());
   }
 }
 

@@ -25,7 +25,7 @@ export class Logins {
     hash: ScramHash,
   ): Promise<{ jid?: string; credentials: ScramCredentials }> {
     const { jid, usable, hashes } = await this.#lookUp(attempt);
-    const standIn = await this.decoys.credentials(jid, hash, {
+    const standIn = this.decoys.credentials(jid, hash, {
       iterations: this.context.options(attempt.host).default_iteration_count,
       salt: SALT_BYTES,
     });
@@ -52,20 +52,18 @@ export class Logins {
   ): Promise<{ jid: string; usable: boolean; hashes: PasswordHashes }> {
     const local = prepareLocal(username);
     const jid = `${local ?? username}@${host}`;
-    const [account, decoy] = await Promise.all([
-      local ? this.context.store.get(accounts, [jid]) : undefined,
-      this.#decoy(jid, host),
-    ]);
+    const decoy = this.#decoy(jid, host);
+    const account = local ? await this.context.store.get(accounts, [jid]) : undefined;
     return { jid, usable: !!account && !account.disabled, hashes: account?.hashes ?? decoy };
   }
 
   /** Decoys take each shape as often as the host's accounts have it, so that none stands out. */
-  async #decoy(jid: string, host: string): Promise<PasswordHashes> {
-    const shape = this.census.shapeAt(host, await this.decoys.placeOf(jid));
+  #decoy(jid: string, host: string): PasswordHashes {
+    const shape = this.census.shapeAt(host, this.decoys.placeOf(jid));
     const hashes: Partial<Record<ScramHash, ScramCredentials>> = {};
     for (const hash of HASHES) {
       const variant = shape?.[hash];
-      if (variant) hashes[hash] = await this.decoys.credentials(jid, hash, variant);
+      if (variant) hashes[hash] = this.decoys.credentials(jid, hash, variant);
     }
     return hashes;
   }
