@@ -55,12 +55,12 @@ export function linkReport(change: PayloadOf<typeof linkChanged>): AuditReport {
   };
 }
 
-/** A command that names an account or a host goes to that host's log, and any other to all. */
+/** A command that names an account, room or host goes to that host's log, and any other to all. */
 export function commandReport(
   { command, args, success }: PayloadOf<typeof commandRun>,
 ): AuditReport {
   const words = [command, ...Object.values(args)].filter((word) => word !== undefined).join(" ");
-  const address = args.jid ?? args.host;
+  const address = args.jid ?? args.address ?? args.host ?? args.room;
   return {
     type: "admin-command",
     source: "audit_commands",
