@@ -54,15 +54,14 @@ export function accountsView(viewer: Viewer, { filter, rows, next, isForum }: Ac
   const list = table("Accounts", rows, [
     {
       title: "Account",
-      style: "wide",
+      style: "name",
       cell: ({ jid }) => html`<a href="${accountLink(jid)}">${text(jid)}</a>`,
     },
     { title: "State", cell: stateOf },
     {
       title: "Flags",
       style: "wide",
-      cell: ({ flags }) =>
-        html`<span class="tags">${flags.map(({ name }) => flagLink(name))}</span>`,
+      cell: ({ flags }) => flags.map(({ name }) => flagLink(name)),
     },
     { title: "Created (UTC)", cell: ({ created }) => created ? moment(created) : "" },
   ], "No account matches.");

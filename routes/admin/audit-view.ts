@@ -2,7 +2,18 @@ import { html } from "hono/html";
 import type { AuditEvent, AuditPage } from "../../actors/audit/messages.ts";
 import type { Html } from "../muc-log/layout.ts";
 import { framed, type Viewer } from "./frame.ts";
-import { empty, field, hostChoice, link, moment, pager, table, text, type Tone } from "./parts.ts";
+import {
+  accountLink,
+  empty,
+  field,
+  hostChoice,
+  link,
+  moment,
+  pager,
+  table,
+  text,
+  type Tone,
+} from "./parts.ts";
 
 /** As typed. Empty text matches all. */
 export interface AuditFilter {
@@ -16,7 +27,9 @@ export interface AuditFilter {
 
 /** `page` is absent where the log is off. */
 export function auditView(viewer: Viewer, filter: AuditFilter, page?: AuditPage): string {
+  const { user, host } = filter;
   const pages = pager({
+    "Open the account": user && accountLink(user.includes("@") ? user : `${user}@${host}`),
     Newest: filter.cursor && link("audit", { ...filter, cursor: "" }),
     Older: page?.next && link("audit", { ...filter, cursor: page.next }),
   });
@@ -46,13 +59,13 @@ export function eventTable(events: readonly AuditEvent[]): Html {
     },
     {
       title: "Account",
-      style: "wide",
+      style: "name",
       cell: ({ host, user }) =>
         user && html`<a href="${link("audit", { host, user })}">${text(user)}</a>`,
     },
     {
       title: "IP address",
-      cell: ({ ip, location }) => html`${text(ip)} ${text(location?.country)}`,
+      cell: ({ ip, location }) => text([ip, location?.country].filter(Boolean).join(" ")),
     },
     { title: "Note", style: "wide", cell: ({ note }) => text(note) },
   ], "No event matches.");

@@ -72,7 +72,7 @@ function actorsOf(actors: readonly ActorStatus[]): Html {
   const down = actors.filter(({ state }) => state === "down").map(({ name }) => name);
   const alarm = `Down, and waiting to restart: ${down.join(", ")}. The server's log has the cause.`;
   const rows = table("Actors", used, [
-    { title: "Actor", style: "wide", cell: ({ name }) => name },
+    { title: "Actor", style: "name", cell: ({ name }) => name },
     { title: "State", cell: ({ state }) => tag(state, TONES[state]) },
     { title: "Queue", style: "number", cell: ({ queue }) => count(queue) },
     {

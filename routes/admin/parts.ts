@@ -9,8 +9,8 @@ export type Tone = "good" | "warn" | "bad" | "plain";
 
 export interface Column<Row> {
   readonly title: string;
-  /** `number` aligns right; `wide` takes the spare width, and wraps. */
-  readonly style?: "number" | "wide";
+  /** `number` aligns right. `name` and `wide` take the spare width; a name wraps only if long. */
+  readonly style?: "number" | "name" | "wide";
   cell(row: Row): Cell;
 }
 
@@ -47,7 +47,7 @@ export function empty(message: Cell): Html {
   return html`<p class="card empty">${message}</p>`;
 }
 
-/** On a narrow screen it scrolls sideways, also by keyboard. */
+/** On a phone, rows with a `wide` column become blocks. What does not fit scrolls sideways. */
 export function table<Row>(
   label: string,
   rows: readonly Row[],
@@ -59,7 +59,9 @@ export function table<Row>(
     html`<th scope="col" class="${style}">${title}</th>`
   );
   const cellsOf = (row: Row): Html[] =>
-    columns.map(({ cell, style }) => html`<td class="${style}">${cell(row)}</td>`);
+    columns.map(({ title, cell, style }) =>
+      html`<td data-title="${title}" class="${style}">${cell(row)}</td>`
+    );
   return html`
     <div class="card sheet" role="region" aria-label="${label}" tabindex="0">
       <table>

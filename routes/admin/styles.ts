@@ -34,10 +34,15 @@ table { width: 100%; border-collapse: collapse; font-size: 0.9rem; }
 th, td { padding: 0.55rem 0.7rem; text-align: start; vertical-align: baseline; white-space: nowrap; }
 :is(th, td):first-child { padding-inline-start: 1.1rem; }
 :is(th, td):last-child { padding-inline-end: 1.1rem; }
-:is(th, td):not(.wide) { width: 1%; }
+:is(th, td):not(.name, .wide) { width: 1%; }
 th { color: var(--faint); font-size: 0.78rem; font-weight: 600; }
 td { border-top: 1px solid var(--border); }
 td.wide { min-width: 11rem; white-space: normal; }
+td.name { white-space: normal; }
+td.name > a { display: inline-block; width: max-content; max-width: 18rem; }
+td .tag + .tag { margin-inline-start: 0.25rem; }
+/* A font must not make "2x1" in a name look like a product. */
+bdi { font-variant-ligatures: none; }
 td time { color: var(--faint); }
 td > a:not(.tag, :hover) { text-decoration: none; }
 td pre { margin: 0; white-space: pre-wrap; }
@@ -66,6 +71,17 @@ td .fields .button { height: auto; padding-block: 0.2rem; }
 
 @media (max-width: 40rem) {
   .tabs { gap: 0; justify-content: space-between; }
-  td.wide { min-width: 9rem; }
+  .figures .card:last-child:nth-child(odd) { grid-column: 1 / -1; }
+  table:has(.wide) thead, table:has(.wide) td:empty { display: none; }
+  table:has(.wide) tr { display: block; padding: 0.6rem 1rem; }
+  table:has(.wide) tr + tr { border-top: 1px solid var(--border); }
+  table:has(.wide) tbody td:not(:empty) {
+    display: block; position: relative; width: auto; min-width: 0; padding: 0.2rem 0 0.2rem 6.2rem;
+    border: 0; text-align: start; white-space: normal;
+  }
+  table:has(.wide) td::before {
+    content: attr(data-title); position: absolute; left: 0; color: var(--faint); font-size: 0.78rem; line-height: 1.75;
+  }
+  td.name > a { width: auto; }
 }
 `;

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { collect } from "../../actors/metrics/collect.ts";
 import { run, server } from "./server.ts";
 import { scrape, sendSpam } from "./site.ts";
 
@@ -46,4 +47,18 @@ Deno.test("the metrics follow what happens", async () => {
   assert.ok(rise("tercet_sessions") >= 1 && rise('tercet_connections{listener="c2s"}') >= 1);
   assert.ok(rise("tercet_storage_commit_seconds_count") >= 3);
   assert.ok(valueOf(after, "process_resident_memory_bytes") > 2 ** 24);
+});
+
+Deno.test("a scrape goes on without a firewall that is stuck", async () => {
+  const answers = {
+    "core.list-actors": [{ name: "firewall", state: "running", queue: 900, restarts: 0 }],
+    "core.router-counters": { connections: {}, sessions: 0, stanzas: {}, backlog: 0 },
+    "core.list-links": [],
+    "firewall.rule-hits": new Promise(() => {}),
+  };
+  const settings = { server: { version: "1", startedAt: 0 } };
+  const families = await collect({ settings, call: ({ name }) => Promise.resolve(answers[name]) });
+  const named = (wanted: string) => families.find(({ name }) => name === wanted);
+  assert.equal(named("tercet_actor_queue")?.samples[0].value, 900);
+  assert.equal(named("tercet_firewall_hits"), undefined);
 });

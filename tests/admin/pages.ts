@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { commandReport } from "../../actors/audit/reports.ts";
+import { healthView } from "../../routes/admin/health-view.ts";
+import { linksView } from "../../routes/admin/links-view.ts";
 import { audit, loggedIn, run, server } from "./server.ts";
 import { linkGateway, sendSpam } from "./site.ts";
 
@@ -91,6 +94,8 @@ Deno.test("an admin of one host sees and changes only that host", async () => {
   const foreign = await sendSpam(server);
   const own = await sendSpam(server, "other.test");
   await run("flags", "add", foreign, "spam");
+  await run("invite", "zoe@localhost");
+  await server.settle();
   const pages = ["", "accounts", "accounts?flag=spam", "audit", "firewall", "links"];
   for (const path of pages) assert.doesNotMatch(await boss.page(path), /localhost|storage/, path);
   assert.match(await boss.page(`audit?user=${foreign}`), /No event matches/);
@@ -138,4 +143,24 @@ Deno.test("a user's report of abuse is audited, without its words", async () => 
   const events = await audit(ann.bare, "abuse-reported");
   assert.deepEqual(events.map(({ note }) => note), ["eve@localhost: spam"]);
   assert.doesNotMatch(JSON.stringify(events), /Quoted/);
+});
+
+Deno.test("a command about a room stays out of other hosts' logs", () => {
+  const args = { room: "den@conference.other.test" };
+  assert.equal(commandReport({ command: "x", args, success: true }).host, "conference.other.test");
+});
+
+Deno.test("an actor that is down and a link that failed stand out", () => {
+  const viewer = { jid: "admin@localhost", hosts: ["localhost"], formToken: "" };
+  const actors = [
+    { name: "rooms", state: "running", queue: 0, restarts: 0 },
+    { name: "push", state: "down", queue: 3, restarts: 2 },
+  ];
+  const shared = { actors, counters: { stanzas: { client: { iq: 1 } } }, memory: 0 };
+  const health = { version: "1", startedAt: 0, people: 0, devices: 0, links: 0, shared };
+  assert.match(healthView(viewer, health), /role="alert".*restart: push\..*>push<.*>rooms</s);
+
+  const link = { remote: "far.test", state: "waiting", since: 0, sent: 0, received: 0, queued: 4 };
+  const page = linksView(viewer, [{ ...link, failure: "The peer said <no>" }]);
+  assert.match(page, /far\.test.*The peer said &lt;no&gt;.*tag bad"><bdi>waiting/s);
 });
