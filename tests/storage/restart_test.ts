@@ -9,7 +9,7 @@ import { grant, notes, openStore, tempFolder } from "./support.ts";
 async function startWorker(path, store) {
   const worker = new Worker(import.meta.resolve("./storage-worker.ts"), {
     type: "module",
-    deno: { permissions: feature.permissions({}, { dataPath: path }) },
+    deno: { permissions: feature.permissions({ storage: "internal" }, { dataPath: path }) },
   });
   const ask = (message, transfer = []) =>
     new Promise((resolve) => {
