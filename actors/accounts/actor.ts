@@ -9,6 +9,7 @@ import { Invitees } from "./invitees.ts";
 import { Logins } from "./login.ts";
 import { accounts } from "./messages.ts";
 import { Registry } from "./registry.ts";
+import { exportPage } from "./transfer.ts";
 
 serve<typeof feature>(async (context) => {
   const census = await Census.load(context.store);
@@ -36,6 +37,7 @@ serve<typeof feature>(async (context) => {
         return { stamp: `${account.created}:${account.passwordChanged ?? 0}` };
       },
       createAccount: async (request) => ({ jid: await registry.create(request) }),
+      exportAccounts: (request) => exportPage(context.store, request),
       changePassword: (request) =>
         registry.setPassword(request, request.password, request.keepSession),
       deleteAccount: async (request) => eraser.finish(await registry.startRemoval(request)),

@@ -16,6 +16,7 @@ import {
   deleteAccount,
   disableAccount,
   enableAccount,
+  exportAccounts,
   spentInvitations,
 } from "./messages.ts";
 import { INTERNAL_PROVIDERS, options } from "./options.ts";
@@ -60,6 +61,7 @@ export const feature = defineFeature({
     accountExists,
     credentialStamp,
     createAccount,
+    exportAccounts,
     changePassword,
     deleteAccount,
     disableAccount,

@@ -24,6 +24,8 @@ export interface Account {
   readonly created: number;
   readonly passwordChanged?: number;
   readonly disabled?: Disabled;
+  /** An import made it, so a later one may add to it. */
+  readonly imported?: true;
 }
 
 /** Accounts by bare JID. A record goes as soon as the removal of its account starts. */
@@ -103,3 +105,12 @@ export const accountEnabled = defineTopic<AccountChange>("accounts.enabled");
  * own, listen for `accountRemoved`.
  */
 export const accountDeregistered = defineTopic<AccountChange>("accounts.deregistered");
+
+/** The `source` of accounts from another server. They are no registrations, and not announced. */
+export const IMPORT_SOURCE = "import";
+
+/** The next page of accounts `after` a JID, which is empty at the end; or `only` one account. */
+export const exportAccounts = defineCall<
+  { after?: string; only?: string },
+  { jid: string; account: Account }[]
+>("accounts.export");

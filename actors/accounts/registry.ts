@@ -14,6 +14,7 @@ import {
   accountEnabled,
   accountRegistered,
   accounts,
+  IMPORT_SOURCE,
   type NewAccount,
   passwordChanged,
   type PasswordHashes,
@@ -57,6 +58,7 @@ export class Registry {
   async create(request: NewAccount, { admit, invitation }: Admission = {}): Promise<string> {
     const change = { ...normalize(request), ...invitation && { invite: invitation.id } };
     const { jid } = change;
+    const imported = change.source === IMPORT_SOURCE || undefined;
     if (!this.servesHost(domainOf(jid))) throw this.unknownHost(domainOf(jid));
     await this.#queue.run(jid, async () => {
       if (await this.context.store.get(removals, [jid])) {
@@ -73,9 +75,10 @@ export class Registry {
       admit?.();
       const created = request.created ?? Date.now();
       const spent = invitation ? [put(spentInvitations, [invitation.id], Date.now())] : [];
-      await this.#write(jid, undefined, { hashes, created, disabled: request.disabled }, spent);
+      const account = { hashes, created, disabled: request.disabled, imported };
+      await this.#write(jid, undefined, account, spent);
     });
-    await this.#announce("Account created", accountRegistered, change);
+    if (!imported) await this.#announce("Account created", accountRegistered, change);
     return jid;
   }
 

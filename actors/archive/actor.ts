@@ -7,6 +7,7 @@ import { logAccess } from "../rooms/messages.ts";
 import { AccountArchives } from "./account-archives.ts";
 import { withoutStanzaIds } from "./content.ts";
 import { cutoffOf, startExpiry } from "./expiry.ts";
+import { exportPage } from "./exporter.ts";
 import type { feature } from "./feature.ts";
 import { Importer } from "./importer.ts";
 import { MAM_NS } from "./messages.ts";
@@ -95,6 +96,11 @@ serve<typeof feature>(async (context) => {
       },
       purgeRoom: ({ room, logId }) => rooms.purge({ room, logId }),
       importEntries: (request) => importer.run(request),
+      importPreferences: ({ owner, ...chosen }) => preferences.adopt(owner, chosen),
+      exportEntries({ owner, after }) {
+        const since = cutoffOf(context, "archive_expires_after", owner);
+        return exportPage(accounts.reader(owner), { since, after });
+      },
     },
 
     listens: { accountRemoved: ({ jid }) => accounts.forget(jid) },

@@ -9,9 +9,11 @@ import { describeRoom, logAccess } from "../rooms/messages.ts";
 import { rosterItems } from "../roster/messages.ts";
 import {
   appendToRoom,
+  exportEntries,
   findInRoom,
   HINTS_NS,
   importEntries,
+  importPreferences,
   MAM_NS,
   purgeRoom,
   readRoomHistory,
@@ -111,7 +113,16 @@ export const feature = defineFeature({
     readRoom: { ...reading, to: ["service"], services: "any" },
     preferences: { ...reading, to: ["self"], payload: [{ ns: MAM_NS, name: "prefs" }] },
   },
-  answers: { appendToRoom, readRoomHistory, findInRoom, tombstoneInRoom, purgeRoom, importEntries },
+  answers: {
+    appendToRoom,
+    readRoomHistory,
+    findInRoom,
+    tombstoneInRoom,
+    purgeRoom,
+    importEntries,
+    importPreferences,
+    exportEntries,
+  },
   calls: [describeRoom, logAccess],
   listens: { accountRemoved },
   tables: [

@@ -125,6 +125,24 @@ export const importEntries = defineCall<
   { added: number; skipped: number }
 >("archive.import");
 
+/** What an account wants archived. The lists hold JIDs. */
+export interface ImportedPreferences {
+  readonly policy?: "always" | "never" | "roster";
+  readonly always: readonly string[];
+  readonly never: readonly string[];
+}
+
+/** Sets the preferences of an account that has chosen none. Refuses lists that a client may not set. */
+export const importPreferences = defineCall<ImportedPreferences & { owner: string }>(
+  "archive.import-preferences",
+);
+
+/** A page of an account's archive, oldest first. `next` is the `after` of the following page. */
+export const exportEntries = defineCall<
+  { owner: string; after?: Position },
+  { entries: { id: string; time: number; xml: string }[]; next?: Position }
+>("archive.export");
+
 /** Why a message's content is gone. */
 export interface Removal {
   readonly kind: "retracted" | "moderated";

@@ -66,6 +66,13 @@ export class PreferenceBook {
     await this.#save(account, { policy, always, never });
   }
 
+  /** Takes another server's preferences, unless the account has chosen its own. */
+  async adopt(account: string, { policy, always, never }: Preferences): Promise<void> {
+    if ((await this.#load(account))?.policy) return;
+    const lists = { always: checkedList("always", always), never: checkedList("never", never) };
+    await this.#save(account, { policy, ...lists });
+  }
+
   forget(account: string): void {
     this.#cache.delete(account);
   }
@@ -87,7 +94,10 @@ export class PreferenceBook {
 }
 
 function readList(prefs: Element, name: string): string[] {
-  const items = children(child(prefs, name), "jid").map((item) => text(item).trim());
+  return checkedList(name, children(child(prefs, name), "jid").map((item) => text(item).trim()));
+}
+
+function checkedList(name: string, items: readonly string[]): string[] {
   if (items.length > MAX_LISTED) {
     throw new StanzaError("policy-violation", {
       text: `Cannot list ${items.length} addresses under ${name}: the limit is ${MAX_LISTED}`,

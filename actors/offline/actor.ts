@@ -5,6 +5,7 @@ import { Courier } from "./courier.ts";
 import type { feature } from "./feature.ts";
 import { Intake } from "./intake.ts";
 import { Mailboxes } from "./mailboxes.ts";
+import { exportMessages, importMessages } from "./transfer.ts";
 
 serve<typeof feature>((context) => {
   const mailboxes = new Mailboxes(context);
@@ -20,6 +21,8 @@ serve<typeof feature>((context) => {
     hooks: { store: (envelope) => intake.take(envelope) },
     answers: {
       storeOffline: ({ jid, messages }) => intake.putBack(jid, messages),
+      importOffline: ({ jid, messages }) => importMessages(context.store, mailboxes, jid, messages),
+      exportOffline: ({ jid }) => exportMessages(context.store, jid),
       keepUndelivered: ({ jid, messages }) => intake.takeBack(jid, messages),
       deliverBacklog: ({ jid, session }) => courier.greet(bareOf(jid), session),
     },

@@ -6,8 +6,8 @@ import {
   optionTypes as types,
 } from "../contract/mod.ts";
 import { deliverBacklog, keepUndelivered } from "../contract/stream-messages.ts";
-import { storeOffline } from "./messages.ts";
-import { waiting } from "./tables.ts";
+import { exportOffline, importOffline, storeOffline } from "./messages.ts";
+import { imported, waiting } from "./tables.ts";
 
 export const feature = defineFeature({
   name: "offline",
@@ -30,7 +30,7 @@ export const feature = defineFeature({
   // Every login asks for its backlog, and a stop hands back what clients have not acknowledged.
   eager: true,
   sessions: true,
-  tables: [waiting],
+  tables: [waiting, imported],
   hooks: {
     store: {
       stage: "handle",
@@ -39,7 +39,7 @@ export const feature = defineFeature({
       to: ["self", "account", "absent"],
     },
   },
-  answers: { storeOffline, keepUndelivered, deliverBacklog },
+  answers: { storeOffline, keepUndelivered, deliverBacklog, importOffline, exportOffline },
   listens: { accountRemoved },
   disco: () => ({ host: { features: ["msgoffline"] } }),
 });

@@ -18,3 +18,15 @@ export const storeOffline = defineCall<
 
 /** A message is on disk for the bare JID `jid`, which has no session to take it. */
 export const storedOffline = defineTopic<OfflineMessage & { jid: string }>("offline.stored");
+
+/**
+ * Stores another server's messages without a notification. An id is taken only once, even after its
+ * message was delivered. The answer has the ids of those that are over the quota.
+ */
+export const importOffline = defineCall<
+  { jid: string; messages: readonly OfflineMessage[] },
+  { refused: string[] }
+>("offline.import");
+
+/** The messages that wait for a bare JID, as XML with delay stamps, oldest first. */
+export const exportOffline = defineCall<{ jid: string }, string[]>("offline.export");

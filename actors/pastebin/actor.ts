@@ -40,6 +40,7 @@ serve<typeof feature>(async (context) => {
   return {
     hooks: { toAccount },
     answers: {
+      importPaste: ({ domain, ...paste }) => pastes.adopt(domain, paste),
       rewriteThresholds: ({ service }) => thresholdsOf(context.options(service)),
       rewriteMessage({ room, id, stanza, sender, private: isPrivate }) {
         if (isPrivate && !context.options(domainOf(room)).pastebin_private_messages) return;

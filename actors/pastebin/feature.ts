@@ -2,6 +2,7 @@ import { CLIENT_NS } from "../../xmpp/element.ts";
 import { buildForm, type Field } from "../../xmpp/forms.ts";
 import { accountRemoved, type Context, defineFeature } from "../contract/mod.ts";
 import { messageRemoved, rewriteMessage, rewriteThresholds } from "../rooms/messages.ts";
+import { importPaste } from "./messages.ts";
 import { options } from "./options.ts";
 import { byAuthor, byExpiry, byMessage, facts, texts } from "./tables.ts";
 
@@ -28,7 +29,7 @@ export const feature = defineFeature({
       onFailure: "pass",
     },
   },
-  answers: { rewriteMessage, rewriteThresholds },
+  answers: { rewriteMessage, rewriteThresholds, importPaste },
   listens: { messageRemoved, accountRemoved },
   commands: {
     "pastebin delete": {

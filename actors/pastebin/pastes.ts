@@ -1,9 +1,10 @@
 /** Keeps pastes, within the quotas and until they expire. */
 
-import { type Change, put, remove } from "../contract/mod.ts";
+import { type Change, OperatorError, put, remove } from "../contract/mod.ts";
 import { Alarm } from "../lib/alarm.ts";
 import { KeyedQueue } from "../lib/keyed-queue.ts";
 import type { PastebinContext } from "./feature.ts";
+import type { ImportedPaste } from "./messages.ts";
 import type { PastebinOptions } from "./options.ts";
 import { byAuthor, byExpiry, byMessage, facts, type PasteFacts, texts } from "./tables.ts";
 
@@ -68,6 +69,24 @@ export class Pastes {
       }
       if (expires !== undefined) this.#alarm.set(expires);
       return id;
+    });
+  }
+
+  /** Keeps another server's paste. Its author is unknown, so the domain stands in. */
+  adopt(domain: string, { id, text, time }: ImportedPaste): Promise<void> {
+    const { store } = this.context;
+    return this.#turns.run(domain, async () => {
+      if (!/^[\w-]{1,128}$/.test(id)) {
+        throw new OperatorError(`Cannot import the paste "${id}": its id must be like a UUID`);
+      }
+      if (await store.get(facts, [id])) return;
+      const bytes = Math.max(MIN_BYTES, encoder.encode(text).length);
+      await store.commit([
+        put(texts, [id], text),
+        put(facts, [id], { author: domain, place: domain, message: id, time, bytes }),
+        put(byAuthor, [domain, id], bytes),
+      ]);
+      this.#totalBytes += bytes;
     });
   }
 

@@ -5,6 +5,7 @@ import { type Envelope, UnavailableError } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
 import { type feature, REMINDERS_NS } from "./feature.ts";
 import { Schedule } from "./schedule.ts";
+import { importOnce } from "./transfer.ts";
 import { readReminder, reminderElement } from "./wire.ts";
 
 serve<typeof feature>((context) => {
@@ -34,6 +35,7 @@ serve<typeof feature>((context) => {
         }),
       sent: (envelope, outcome) => schedule.observe(envelope, outcome),
     },
+    answers: { importReminder: (request) => importOnce(context.store, schedule, request) },
     listens: { accountRemoved: ({ jid }) => schedule.forget(jid) },
     stop: () => schedule.stop(),
   };

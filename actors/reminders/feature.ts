@@ -5,7 +5,8 @@ import {
   option,
   optionTypes as types,
 } from "../contract/mod.ts";
-import { dueTimes, pending } from "./tables.ts";
+import { importReminder } from "./messages.ts";
+import { dueTimes, imported, pending } from "./tables.ts";
 
 export const REMINDERS_NS = "urn:xmpp:reminders:0";
 
@@ -27,11 +28,12 @@ export const feature = defineFeature({
     }),
   },
   wakeFor: [dueTimes],
-  tables: [pending, dueTimes],
+  tables: [pending, dueTimes, imported],
   hooks: {
     request: { stage: "handle", kinds: ["iq"], types: ["set"], to: ["host"], payload },
     sent: { stage: "observe", kinds: ["message"], origins: ["actor"], payload },
   },
+  answers: { importReminder },
   listens: { accountRemoved },
   disco: () => ({ host: { features: [REMINDERS_NS] } }),
 });

@@ -26,3 +26,8 @@ export const pending = defineTable<[owner: string, id: string], PendingReminder>
 
 /** The owner of each reminder, soonest first. */
 export const dueTimes = defineTable<[due: number, id: string], string>("reminders", "due-times");
+
+/** The ids of imported reminders, so that a second import does not send them again. */
+export const imported = defineTable<[owner: string, id: string], true>("reminders", "imported", {
+  perAccount: true,
+});

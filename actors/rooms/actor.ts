@@ -7,6 +7,7 @@ import { Dispatcher } from "./dispatch.ts";
 import type { Rooms } from "./feature.ts";
 import { Registry } from "./registry.ts";
 import { Rewriter } from "./rewrite.ts";
+import { importOnce } from "./transfer.ts";
 
 serve<Rooms>(async (context) => {
   const registry = await Registry.open(context);
@@ -22,6 +23,7 @@ serve<Rooms>(async (context) => {
       async publishedRooms({ service }) {
         return (await registry.directory.listed(service)).filter(({ published }) => published);
       },
+      importRoom: ({ jid, ...room }) => importOnce(registry, jid, room),
       logAccess: ({ room, reader }) => registry.visit(room, (found) => accessOf(found, reader)),
     },
     listens: {

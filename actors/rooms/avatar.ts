@@ -43,7 +43,8 @@ export async function setVcard(room: Room, { from }: Envelope, vcard: Element): 
   room.send(xml("presence", { from: room.jid }, update));
 }
 
-async function hashOf(base64: string): Promise<string> {
+/** The SHA-1 of a photo. */
+export async function hashOf(base64: string): Promise<string> {
   let image: Uint8Array<ArrayBuffer>;
   try {
     image = Uint8Array.fromBase64(base64);

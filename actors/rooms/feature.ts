@@ -2,6 +2,7 @@ import { appendToRoom, findInRoom, purgeRoom, readRoomHistory } from "../archive
 import { accountRemoved, defineFeature, serverStopping } from "../contract/mod.ts";
 import {
   describeRoom,
+  importRoom,
   logAccess,
   publishedRooms,
   rewriteMessage,
@@ -48,7 +49,7 @@ export const feature = defineFeature({
   options,
   service: { subdomain: "conference" },
   hooks: { stanza: { stage: "handle", to: ["service"] } },
-  answers: { describeRoom, publishedRooms, logAccess },
+  answers: { describeRoom, publishedRooms, logAccess, importRoom },
   calls: [appendToRoom, readRoomHistory, findInRoom, purgeRoom, rewriteMessage, rewriteThresholds],
   listens: { accountRemoved, serverStopping },
   tables: [roomTable, standingTable, userRoomTable, vcardTable, purgeTable],

@@ -2,6 +2,7 @@
 
 import type { Element } from "../../xmpp/element.ts";
 import { defineCall, defineTopic, option, optionTypes as types } from "../contract/mod.ts";
+import type { RoomConfig, Standing, Subject } from "./tables.ts";
 
 /** `http_muc_log_default_view`, for every feature that links to a room's log. */
 export const defaultViewOption = option(types.oneOf("latest"), {
@@ -100,3 +101,24 @@ export const messageRemoved = defineTopic<{
   id: string;
   cause: "moderated" | "retracted";
 }>("rooms.message-removed");
+
+/** A persistent room from another server. Settings that it lacks get the service's defaults. */
+export interface ImportedRoom {
+  readonly config: Partial<RoomConfig>;
+  /** By normalised bare JID or domain. */
+  readonly standings: readonly (readonly [jid: string, Standing])[];
+  readonly subject?: Pick<Subject, "text" | "nick" | "time">;
+  /** As XML. */
+  readonly vcard?: string;
+  /** What Prosody derived the occupant ids from. */
+  readonly prosodySalt?: string;
+}
+
+/**
+ * Adds a room, whatever the quotas; one that exists stays as it is. The answer tells whether an
+ * import made the room, and whether its old log belongs on the web.
+ */
+export const importRoom = defineCall<
+  ImportedRoom & { jid: string },
+  { imported: boolean; published: boolean }
+>("rooms.import");

@@ -10,10 +10,14 @@ const encoder = new TextEncoder();
 
 /** Derives the id of a bare JID. */
 export async function occupantIdOf(room: Room, user: string): Promise<string> {
-  const secret = encoder.encode(room.record.secret);
-  const key = await crypto.subtle.importKey("raw", secret, HMAC, false, ["sign"]);
-  const signature = await crypto.subtle.sign(HMAC, key, encoder.encode(user));
-  return new Uint8Array(signature, 0, ID_BYTES).toBase64({ alphabet: "base64url" });
+  const { secret, prosodySalt } = room.record;
+  if (prosodySalt !== undefined) return (await sign(user, prosodySalt)).toBase64();
+  return (await sign(secret, user)).subarray(0, ID_BYTES).toBase64({ alphabet: "base64url" });
+}
+
+async function sign(secret: string, text: string): Promise<Uint8Array> {
+  const key = await crypto.subtle.importKey("raw", encoder.encode(secret), HMAC, false, ["sign"]);
+  return new Uint8Array(await crypto.subtle.sign(HMAC, key, encoder.encode(text)));
 }
 
 /** The element that carries an id. */

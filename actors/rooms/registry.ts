@@ -1,6 +1,6 @@
 /** Finds, loads, creates and erases rooms, and gives each room's stanzas their turns. */
 
-import { type Awaitable, type Context, messageOf } from "../contract/mod.ts";
+import { type Awaitable, type Change, type Context, messageOf } from "../contract/mod.ts";
 import { KeyedQueue } from "../lib/keyed-queue.ts";
 import { LruMap } from "../lib/lru.ts";
 import { randomId } from "../../xmpp/ids.ts";
@@ -117,6 +117,13 @@ export class Registry {
     this.#occupied.set(jid, room);
     if (room.record.locked) this.#destroyIfStillLocked(room);
     return room;
+  }
+
+  /** Stores a room from another server, together with `changes`. Only within {@link change}. */
+  async adopt(room: Room, changes: readonly Change[]): Promise<void> {
+    await room.save({}, changes);
+    this.#policy.count(room.service, undefined, 1);
+    this.directory.forget();
   }
 
   /** Erases a room and its log, and sends its occupants away. Only within {@link change}. */

@@ -59,6 +59,10 @@ export interface RoomRecord {
   readonly config: RoomConfig;
   readonly subject?: Subject;
   readonly avatarHashes?: readonly string[];
+  /** An import made it, so a later one may add to its log. */
+  readonly imported?: true;
+  /** In a room from Prosody it takes the place of `secret`, so that occupants keep their ids. */
+  readonly prosodySalt?: string;
 }
 
 /** What a room knows of a bare JID or a domain. */
