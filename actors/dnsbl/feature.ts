@@ -1,5 +1,5 @@
 import { accountRegistered } from "../accounts/messages.ts";
-import { type Context, defineFeature } from "../contract/mod.ts";
+import { type Context, defineFeature, whileRunning } from "../contract/mod.ts";
 import { accountFlags, addFlag } from "../flags/messages.ts";
 import { dnsblTrait } from "./messages.ts";
 import { options, RESOLV_CONF } from "./options.ts";
@@ -24,7 +24,7 @@ export const feature = defineFeature({
   reads: [accountFlags],
   calls: [addFlag],
   answers: { dnsblTrait },
-  listens: { accountRegistered },
+  listens: { accountRegistered: whileRunning(accountRegistered) },
   commands: {
     "dnsbl lists": { description: "Name a host's block lists", arguments: [host], flags: [json] },
     "dnsbl check": {

@@ -2,14 +2,14 @@
 
 import { setImmediate } from "node:timers/promises";
 import { IpSet } from "../../xmpp/ip-set.ts";
-import { type Logger, messageOf, type Settings } from "../contract/mod.ts";
+import { type Logger, messageOf, OperatorError, type Settings } from "../contract/mod.ts";
 import { linesOf, readListFile } from "../lib/list-file.ts";
 import type { DnsblOptions } from "./options.ts";
 
 const MOST_WARNINGS = 20;
 const LINES_PER_TURN = 20_000;
 
-/** A file's networks, or why it has never been read. */
+/** A file's networks, or why it cannot be read. */
 export type ListFile =
   | { readonly networks: IpSet; readonly stamp?: string }
   | { readonly networks?: undefined; readonly problem: string };
@@ -17,7 +17,7 @@ export type ListFile =
 /** By path. */
 export type ListFiles = ReadonlyMap<string, ListFile>;
 
-/** Reads the files that are new or changed. One that cannot be read keeps its earlier contents. */
+/** Reads the files that are new or changed. */
 export async function loadFiles(
   settings: Settings<DnsblOptions>,
   earlier: ListFiles,
@@ -31,6 +31,12 @@ export async function loadFiles(
   return files;
 }
 
+/** Throws an `OperatorError` with file, line and cause for each file that could not be read. */
+export function refuseUnread(files: ListFiles): void {
+  const problems = [...files.values()].flatMap((file) => file.networks ? [] : file.problem);
+  if (problems.length > 0) throw new OperatorError(problems.join("\n"));
+}
+
 async function loadFile(path: string, held: ListFile | undefined, log: Logger): Promise<ListFile> {
   const stamp = await stampOf(path);
   if (held?.networks && stamp !== undefined && held.stamp === stamp) return held;
@@ -40,9 +46,7 @@ async function loadFile(path: string, held: ListFile | undefined, log: Logger): 
     else log.info("Block list loaded", { file: path, entries: networks.size });
     return { networks, stamp };
   } catch (error) {
-    const problem = messageOf(error);
-    log.error("Cannot load a block list", { error: problem, kept: held?.networks?.size ?? 0 });
-    return held?.networks ? held : { problem };
+    return { problem: messageOf(error) };
   }
 }
 

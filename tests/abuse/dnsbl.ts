@@ -82,20 +82,22 @@ Deno.test("only a file's bad line is reported, with its number", () => {
   assert.deepEqual(skipped.map(({ fields }) => fields.at), [join(server.directory, "bad.txt:7")]);
 });
 
-Deno.test("a reload reads a changed file, and keeps one that has become unreadable", async () => {
+Deno.test("a reload reads a changed file, and fails for an unreadable one, whose entries stay", async () => {
   server.writeFile("bad.txt", Buffer.from("\ufeff192.0.2.64/26 \r\n192.0.2.9", "utf16le"));
   await server.reload();
   assert.equal((await check("192.0.2.9"))[0], "[X]\t@bad.txt");
   assert.equal((await check("127.0.6.6"))[0], "[ ]\t@bad.txt");
 
   server.writeFile("bad.txt", Buffer.from("192.0.2.1\n# caf\xe9\n192.0.2.2\n", "latin1"));
-  await server.reload();
-  await server.expectLog(/Cannot load a block list.*bad\.txt:2: .*not valid UTF-8/);
+  await assert.rejects(server.reload(), /bad\.txt:2: .*not valid UTF-8/);
   Deno.removeSync(join(server.directory, "bad.txt"));
-  await server.reload();
-  await server.expectLog(/Cannot load a block list.*no such file/);
+  await assert.rejects(server.reload(), /bad\.txt.*no such file/);
+  // Naming another file needs a new worker, which could not read the first.
+  server.writeFile("more.txt", "192.0.2.3");
+  await assert.rejects(server.reload({ dnsbls: ["@bad.txt", "@more.txt"] }), /bad\.txt/);
   assert.equal((await check("192.0.2.100"))[0], "[X]\t@bad.txt");
   server.writeFile("bad.txt", "");
+  await server.reload({});
 });
 
 Deno.test("bad DNSBL and anti-spam options are refused by name", async () => {

@@ -77,3 +77,17 @@ Deno.test("zones of a real rbldnsd answer checks, and restrict a new account", a
   bot.send(`<message to="${ann.jid}" id="lifted"><body>Hi</body></message>`);
   await ann.next(`<message id="lifted"/>`);
 });
+
+Deno.test("a missing list file does not stop the start, but fails each reload until it is there", async () => {
+  await using server = await startTestServer({ config: { dnsbls: ["@late.txt"] } });
+  const check = async () => (await server.run("dnsbl", "check", "localhost", "192.0.2.1")).stdout;
+  await server.expectLog(/Cannot load a block list.*late\.txt.*no such file/);
+  assert.match(await check(), /^\[\?\]/);
+  server.allowErrors(/late\.txt/);
+  const { code, stderr } = await server.cli("reload");
+  assert.equal(code, 1);
+  assert.match(stderr, /late\.txt.*no such file/);
+  server.writeFile("late.txt", "192.0.2.1");
+  await server.reload();
+  assert.match(await check(), /^\[X\]/);
+});
