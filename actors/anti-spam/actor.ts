@@ -19,7 +19,8 @@ serve<typeof feature>((context) => {
     if (!isStranger(roster, envelope.from)) return pass();
     const reason = lists.objection(envelope);
     if (reason) return block(context, envelope, reason);
-    return hasSpamContent(context, envelope) ? block(context, envelope, "spam-content") : pass();
+    return hasSpamContent(context, envelope)
+      .then((isSpam) => isSpam ? block(context, envelope, "spam-content") : pass());
   }
 
   function guardAccount(envelope: Envelope): Awaitable<Verdict> {

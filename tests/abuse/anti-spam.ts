@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
+import { hasSpamContent } from "../../actors/anti-spam/content.ts";
+import { xml } from "../../xmpp/element.ts";
 import { type Client, uniqueName, until } from "../support/mod.ts";
 import { call, order, runJson, server } from "./server.ts";
 
@@ -71,6 +73,17 @@ Deno.test("a pattern that is cut off refuses the message, and is logged", async 
   await using eve = await online("eve");
   await bounces(eve, "nobody@localhost", `x${"a".repeat(200_000)}`);
   await server.expectLog(/A pattern was cut off.*\^x\.\*a/);
+});
+
+Deno.test("slow matches take turns with the checks of other messages", async () => {
+  const options = { anti_spam_block_strings: [], anti_spam_block_patterns: ["a*a*a*b"] };
+  const context = { options: () => options, log: { warn() {} } };
+  const isSpam = (body) => {
+    const stanza = xml("message", {}, xml("body", {}, body));
+    return hasSpamContent(context, { stanza, from: "eve@localhost", to: "ann@localhost" });
+  };
+  assert.equal(await Promise.race([isSpam("a".repeat(5000)), isSpam("Hi")]), false);
+  assert.equal(await isSpam(`${"a".repeat(80)} b`), true);
 });
 
 Deno.test("a request or a pre-approval makes a contact; a plain roster item does not", async () => {
