@@ -1,17 +1,18 @@
-import type { Settings } from "../contract/mod.ts";
+import type { Filter, Settings } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
 import { takeListEvent } from "../lib/pubsub-list.ts";
 import { Checkpoint } from "./checkpoint.ts";
 import { hitsOf, mark, printRecent, printStats, unmark } from "./commands.ts";
 import type { feature } from "./feature.ts";
 import { KeptState } from "./kept-state.ts";
+import type { Rule } from "./language/model.ts";
 import { BUILT_IN_CHAINS } from "./language/syntax.ts";
 import { LiveFacts } from "./live-facts.ts";
 import { LiveLists } from "./live-lists.ts";
-import type { Decision } from "./messages.ts";
+import type { Decision, RuleHits } from "./messages.ts";
 import type { FirewallOptions } from "./options.ts";
 import { compileDomains } from "./rule-sets.ts";
-import { passesConnected } from "./shortcut.ts";
+import { harmlessMatches } from "./shortcut.ts";
 
 /** What a worker leaves to the next, as when a reload changes which files it may read. */
 interface Legacy {
@@ -20,6 +21,7 @@ interface Legacy {
 }
 
 const LEGACY = "legacy";
+const KINDS = ["message", "presence", "iq"] as const;
 
 serve<typeof feature>(async (context) => {
   const legacy = context.memory.get<Legacy>(LEGACY);
@@ -27,6 +29,10 @@ serve<typeof feature>(async (context) => {
   const checkpoint = new Checkpoint(context, facts, legacy?.decisions ?? []);
   let state = legacy?.state;
   let lists: LiveLists | undefined;
+  /** The counters of the rules that match stanzas which never come here. */
+  const undercounted = new Set<Rule["counter"]>();
+  const hits = (): RuleHits[] => hitsOf(checkpoint.rules.values(), undercounted);
+  const deliver: Filter = (envelope) => checkpoint.check("deliver", envelope);
 
   /** Compiles everything, and changes nothing until the returned function is called. */
   async function prepare(settings: Settings<FirewallOptions>): Promise<() => void> {
@@ -56,8 +62,12 @@ serve<typeof feature>(async (context) => {
     for (const name of BUILT_IN_CHAINS) {
       if (!ruleSets.some((rules) => rules?.chain(name).length)) context.suspend(name);
     }
-    if (ruleSets.every((rules) => !rules || passesConnected(rules))) {
-      context.suspend("deliverToConnected");
+    undercounted.clear();
+    for (const kind of KINDS) {
+      const matches = ruleSets.map((rules) => rules ? harmlessMatches(rules, kind) : []);
+      if (!matches.every((rules) => rules !== undefined)) continue;
+      context.suspend(`${kind}ToConnected`);
+      for (const { counter } of matches.flat()) undercounted.add(counter);
     }
     if (!lists?.followed.size) context.suspend("listEvent");
   }
@@ -68,13 +78,15 @@ serve<typeof feature>(async (context) => {
   return {
     hooks: {
       preroute: (envelope) => checkpoint.check("preroute", envelope),
-      deliver: (envelope) => checkpoint.check("deliver", envelope),
-      deliverToConnected: (envelope) => checkpoint.check("deliver", envelope),
+      deliver,
+      messageToConnected: deliver,
+      presenceToConnected: deliver,
+      iqToConnected: deliver,
       deliver_remote: (envelope) => checkpoint.check("deliver_remote", envelope),
       listEvent: (envelope) => takeListEvent(lists?.followed.values() ?? [], envelope),
     },
     answers: {
-      ruleHits: () => hitsOf(checkpoint.rules.values()),
+      ruleHits: hits,
       recentDecisions: ({ limit }) => checkpoint.decisions.toReversed().slice(0, limit),
     },
     listens: {
@@ -88,7 +100,7 @@ serve<typeof feature>(async (context) => {
       },
     },
     commands: {
-      "firewall stats": (input) => printStats(context, hitsOf(checkpoint.rules.values()), input),
+      "firewall stats": (input) => printStats(context, hits(), input),
       "firewall recent": (input) => printRecent(context, checkpoint.decisions.toReversed(), input),
       "firewall mark": (input) => mark(context, input),
       "firewall unmark": (input) => unmark(context, input),

@@ -33,7 +33,7 @@ import { type Decision, DECISIONS_KEPT } from "./messages.ts";
 import { Rerouter } from "./rerouter.ts";
 import type { DomainRules } from "./rule-sets.ts";
 
-/** If its recipient connects meanwhile, a stanza meets both hooks of `deliver`. */
+/** If its recipient connects meanwhile, a stanza meets two hooks of `deliver`. */
 const checked = defineNote<true>("firewall.checked");
 
 export class Checkpoint {

@@ -5,12 +5,15 @@ import { printable } from "../../xmpp/printable.ts";
 import { type CommandInput, OperatorError } from "../contract/mod.ts";
 import { addFlag, type FlagRequest, removeFlag } from "../flags/messages.ts";
 import type { FirewallContext } from "./feature.ts";
-import { showPlace } from "./language/model.ts";
+import { type Rule, showPlace } from "./language/model.ts";
 import type { Decision, RuleHits } from "./messages.ts";
 import type { DomainRules } from "./rule-sets.ts";
 
 /** Each rule once, since all domains count on the same counter. */
-export function hitsOf(domains: Iterable<DomainRules>): RuleHits[] {
+export function hitsOf(
+  domains: Iterable<DomainRules>,
+  undercounted: ReadonlySet<Rule["counter"]>,
+): RuleHits[] {
   const rules = [...domains].flatMap(({ live, shadow }) => [
     ...live.rules,
     ...shadow?.rules.filter((rule) => rule.shadow) ?? [],
@@ -22,6 +25,7 @@ export function hitsOf(domains: Iterable<DomainRules>): RuleHits[] {
     conditions: rule.conditions.map(({ text }) => text),
     actions: rule.actions.map(({ text }) => text),
     hits: rule.counter.hits,
+    partial: undercounted.has(rule.counter) || undefined,
     shadow: rule.shadow,
   }));
 }
@@ -31,7 +35,7 @@ export function printStats(context: FirewallContext, rules: RuleHits[], input: C
   if (input.flags.json) return input.print(JSON.stringify(rules, null, 2));
   const rows = rules.map((rule) => [
     showPlace(rule),
-    String(rule.hits),
+    `${rule.hits}${rule.partial ? "+" : ""}`,
     rule.shadow ? "shadow" : "live",
     rule.chain,
     rule.actions.join(" "),

@@ -28,6 +28,7 @@ const OTHER_TARGETS: { [Name in Exclude<Target, "resource" | "remote" | "login">
 };
 
 const chain = { order: 300, onFailure: "refuse" } as const;
+const toConnected = { stage: "inbound", ...chain, to: ["resource"] } as const;
 const json = { name: "json", description: "Print JSON" };
 const accountAndMark = [
   { name: "jid", description: "The account" },
@@ -47,7 +48,9 @@ export const feature = defineFeature({
   hooks: {
     preroute: { stage: "outbound", ...chain },
     deliver: { stage: "inbound", ...chain, to: Object.values(OTHER_TARGETS) },
-    deliverToConnected: { stage: "inbound", ...chain, to: ["resource"] },
+    messageToConnected: { ...toConnected, kinds: ["message"] },
+    presenceToConnected: { ...toConnected, kinds: ["presence"] },
+    iqToConnected: { ...toConnected, kinds: ["iq"] },
     deliver_remote: { stage: "remote", ...chain },
     listEvent: {
       stage: "inbound",

@@ -13,6 +13,8 @@ export interface RuleHits {
   readonly conditions: readonly string[];
   readonly actions: readonly string[];
   readonly hits: number;
+  /** It also matches stanzas for connected clients, which pass without being counted. */
+  readonly partial?: true;
   /** It is in one of `firewall_shadow_scripts`, so its hits had no effect. */
   readonly shadow: boolean;
 }

@@ -1,6 +1,5 @@
 /** Which scripts make up the live and the shadow rules of each domain. */
 
-import { basename } from "node:path";
 import type { Domain, Settings } from "../contract/mod.ts";
 import { countryFiles } from "../lib/country-options.ts";
 import { openCountries } from "../lib/country.ts";
@@ -10,17 +9,13 @@ import type { CountryOf, Rule } from "./language/model.ts";
 import type { Environment, ListSources } from "./language/scope.ts";
 import { BUILT_IN_CHAINS } from "./language/syntax.ts";
 import type { FirewallOptions } from "./options.ts";
-import type { ScriptSource } from "./script-source.ts";
 
 export interface DomainRules {
   readonly live: RuleSet;
   readonly shadow?: RuleSet;
 }
 
-/** Whether a script is the stock one against spam, or a copy of it. */
-export function isSpamBlocking(path: string): boolean {
-  return basename(path) === "spam-blocking.pfw";
-}
+const STRANGER_CHECK = "user/spam_check";
 
 /** The rules of every domain that has the firewall on. Throws an `OperatorError` for a mistake. */
 export async function compileDomains(
@@ -35,9 +30,9 @@ export async function compileDomains(
     const options = settings.optionsByDomain[domain.name];
     const environment = { options, sources, countryOf, warn };
     const live = new RuleSet(domain.name, { ...environment, keep: state.under("live") });
-    addAll(live, domain, options.firewall_scripts, false);
+    addConfigured(live, settings, false);
     const shadow = options.firewall_shadow_scripts.length > 0
-      ? compileShadow(domain, { ...environment, keep: state.under("shadow") })
+      ? compileShadow(domain, settings, { ...environment, keep: state.under("shadow") })
       : undefined;
     compiled.set(domain.name, { live, shadow });
   }
@@ -50,29 +45,42 @@ export async function openCountryFiles(options: FirewallOptions): Promise<Countr
   return files.length > 0 ? await openCountries(...files) : undefined;
 }
 
-function addAll(
+/** Adds the scripts that the config gives the domain of `rules`. */
+export function addConfigured(
   rules: RuleSet,
-  domain: Domain,
-  scripts: readonly ScriptSource[],
+  settings: Settings<FirewallOptions>,
   shadow: boolean,
 ): void {
+  const { domains, options, optionsByDomain } = settings;
+  const option = shadow ? "firewall_shadow_scripts" : "firewall_scripts";
+  const domain = domains.find(({ name }) => name === rules.domain);
+  const parent = domains.find(({ name, kind }) => name === domain?.host && kind === "host");
+  const ofParent = (parent ? optionsByDomain[parent.name] : options)[option];
+  const scripts = optionsByDomain[rules.domain][option];
   for (const script of new Map(scripts.map((script) => [script.path, script])).values()) {
-    // Services inherit the option, and those rules would refuse every message to a room.
-    if (domain.kind === "host" || !isSpamBlocking(script.path)) {
-      rules.add(script, shadow);
-    }
+    const isInherited = domain !== parent && ofParent.some(({ path }) => path === script.path);
+    rules.add(script, shadow, (rule) => !isInherited || !checksStrangers(rule));
   }
+}
+
+/** Everyone is a stranger to a room, so such a rule would refuse all that is said there. */
+function checksStrangers({ chain, actions }: Rule): boolean {
+  return chain === "deliver" &&
+    actions.some(({ name, value }) => name === "JUMP CHAIN" && value.trim() === STRANGER_CHECK);
 }
 
 /**
  * Shadow scripts may use the names that live ones define, and fill the chains that those jump to.
  * So they run with a copy of the live rules, ahead of which they come in every chain.
  */
-function compileShadow(domain: Domain, environment: Environment): RuleSet {
-  const { firewall_scripts, firewall_shadow_scripts } = environment.options;
+function compileShadow(
+  domain: Domain,
+  settings: Settings<FirewallOptions>,
+  environment: Environment,
+): RuleSet {
   const shadow = new RuleSet(domain.name, environment);
-  addAll(shadow, domain, firewall_scripts, false);
-  addAll(shadow, domain, firewall_shadow_scripts, true);
+  addConfigured(shadow, settings, false);
+  addConfigured(shadow, settings, true);
   const isShadow = (section: readonly Rule[]): boolean => section[0].shadow;
   const isEntered = (name: string): boolean => BUILT_IN_CHAINS.some((known) => known === name);
   const needsJumps = shadow.rules.some((rule) => rule.shadow && !isEntered(rule.chain));

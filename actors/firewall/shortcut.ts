@@ -1,35 +1,59 @@
 /**
- * The stock rules pass whatever is for a connected client, which is most chat and all that rooms
- * send. Unless an operator's own rule stands in the way, such stanzas need not come here at all.
+ * Most chat, and all that rooms send, is for a connected client. If the rules are sure to pass
+ * such a stanza whatever it holds, as the stock ones are, it need not come to this worker at all.
  */
 
+import { xml } from "../../xmpp/element.ts";
+import type { StanzaKind } from "../../xmpp/stanza.ts";
+import { drySubject } from "./dry-run.ts";
 import type { RuleSet } from "./language/compile.ts";
-import type { Rule } from "./language/model.ts";
-import { isSpamBlocking } from "./rule-sets.ts";
+import { NO_EFFECTS, type Rule, type Subject } from "./language/model.ts";
 
 type Outlook = "goes on" | "passes" | "unknown";
 
-const FOR_CONNECTED = new Map([["TO SELF", false], ["TO FULL JID", true]]);
+/** Conditions that change nothing, and say the same of all stanzas of a kind for connected clients. */
+const FORESEEABLE = ["KIND", "TO SELF", "TO FULL JID"];
 const DEEPEST_JUMP = 8;
 
-/** Whether `deliver` is sure to pass such a stanza, and to do nothing else. */
-export function passesConnected(rules: RuleSet): boolean {
-  return rules.chain("deliver").every((section) => foresee(section, rules, 0) !== "unknown");
+/**
+ * The rules that every stanza of this kind for a connected client matches in `deliver`.
+ * `undefined` unless all that they can do is jump and pass.
+ */
+export function harmlessMatches(rules: RuleSet, kind: StanzaKind): Rule[] | undefined {
+  const sample = sampleOf(kind, rules.domain);
+  const matched: Rule[] = [];
+
+  function holds({ conditions }: Rule): boolean | undefined {
+    for (const { name, run } of conditions) {
+      if (!FORESEEABLE.includes(name)) return undefined;
+      if (!run(sample)) return false;
+    }
+    return true;
+  }
+
+  function foresee(section: readonly Rule[], depth: number): Outlook {
+    if (depth > DEEPEST_JUMP) return "unknown";
+    for (const rule of section) {
+      const matches = holds(rule);
+      if (matches === false) continue;
+      // Each hit of a shadow rule is logged.
+      if (!matches || rule.shadow) return "unknown";
+      matched.push(rule);
+      for (const { name, value } of rule.actions) {
+        if (name === "PASS") return "passes";
+        if (name !== "JUMP CHAIN") return "unknown";
+        const outlook = foresee(rules.chain(value.trim()).flat(), depth + 1);
+        if (outlook !== "goes on") return outlook;
+      }
+    }
+    return "goes on";
+  }
+
+  const isHarmless = rules.chain("deliver").every((section) => foresee(section, 0) !== "unknown");
+  return isHarmless ? matched : undefined;
 }
 
-function foresee(section: readonly Rule[], rules: RuleSet, depth: number): Outlook {
-  if (depth > DEEPEST_JUMP) return "unknown";
-  for (const { file, conditions, actions } of section) {
-    // The hits of any other rule must be counted.
-    if (!isSpamBlocking(file)) return "unknown";
-    if (conditions.some(({ name }) => !FOR_CONNECTED.has(name))) return "unknown";
-    if (conditions.some(({ name, negated }) => FOR_CONNECTED.get(name) === negated)) continue;
-    for (const { name, value } of actions) {
-      if (name === "PASS") return "passes";
-      if (name !== "JUMP CHAIN") return "unknown";
-      const outlook = foresee(rules.chain(value.trim()).flat(), rules, depth + 1);
-      if (outlook !== "goes on") return outlook;
-    }
-  }
-  return "goes on";
+function sampleOf(kind: StanzaKind, domain: string): Subject {
+  const stanza = xml(kind, { from: domain, to: `user@${domain}/device` });
+  return { ...drySubject(stanza, { domain, domains: [], effects: NO_EFFECTS }), toConnected: true };
 }

@@ -7,7 +7,11 @@ import { feature } from "../../actors/firewall/feature.ts";
 import { KeptState } from "../../actors/firewall/kept-state.ts";
 import { RuleSet } from "../../actors/firewall/language/compile.ts";
 import { allScripts, type FirewallOptions } from "../../actors/firewall/options.ts";
-import { compileDomains, openCountryFiles } from "../../actors/firewall/rule-sets.ts";
+import {
+  addConfigured,
+  compileDomains,
+  openCountryFiles,
+} from "../../actors/firewall/rule-sets.ts";
 import { readScript } from "../../actors/firewall/script-source.ts";
 import { Layout } from "../../router/layout.ts";
 import { loadConfig } from "../config/load.ts";
@@ -33,8 +37,7 @@ export async function openWorkbench(input: LocalInput): Promise<Workbench> {
   const options = settings.optionsByDomain[domain];
   const resolvePath = (path: string): string => resolve(input.source.directory, path);
   const named = input.rest.map((name) => readScript(name, { resolvePath }));
-  const scripts = named.length > 0 ? named : options.firewall_scripts;
-  if (scripts.length === 0) throw new OperatorError(NO_SCRIPTS);
+  if (named.length + options.firewall_scripts.length === 0) throw new OperatorError(NO_SCRIPTS);
   const lists = new DryLists(settings.server.configPath);
   const rules = new RuleSet(domain, {
     options,
@@ -43,7 +46,8 @@ export async function openWorkbench(input: LocalInput): Promise<Workbench> {
     countryOf: await openCountryFiles(options),
     warn: (message) => input.warn(`** ${message}`),
   });
-  for (const script of scripts) rules.add(script);
+  if (named.length === 0) addConfigured(rules, settings, false);
+  for (const script of named) rules.add(script);
   return { rules, lists, settings };
 }
 

@@ -14,6 +14,7 @@ import {
 import { BUILT_IN_CHAINS } from "../../actors/firewall/language/syntax.ts";
 import { type Element, withAttrs } from "../../xmpp/element.ts";
 import { normalizeIp } from "../../xmpp/ip.ts";
+import { printable } from "../../xmpp/printable.ts";
 import { serialize } from "../../xmpp/serialize.ts";
 import { errorReply, mayBounce } from "../../xmpp/stanza.ts";
 import type { LocalCommand, LocalInput } from "../local-command.ts";
@@ -58,7 +59,7 @@ export const test: LocalCommand = {
       ...NO_EFFECTS,
       send: (stanza) => show("Sent", stanza),
       reply: (stanza) => show("Reply", stanza),
-      log: (level, text) => warn(`** ${level}\t${text.replaceAll("\n", "\\n")}`),
+      log: (level, text) => warn(`** ${level}\t${printable(text)}`),
     });
     const lines = await readLines();
     let [passed, dropped] = [0, 0];

@@ -132,6 +132,10 @@ Deno.test("groups, roles and countries come from their real sources", async () =
     "MAY: post",
     "FROM ADMIN OF: *",
     "FROM COUNTRY: NLD",
+    "TO GROUP: b",
+    "TO GROUP: a",
+    "TO ROLE: prosody:registered",
+    "TO ROLE: prosody:member",
   ];
   await useRules(
     conditions.map((text, at) => `INSPECT: body#=${at}\nNOT ${text}\nBOUNCE.\n\n`).join(""),
@@ -141,11 +145,11 @@ Deno.test("groups, roles and countries come from their real sources", async () =
     for (const at of conditions.keys()) say(sender, bob.jid, String(at));
     return (await bob.drain("<message/>")).map(({ children }) => children[0].children[0]).join("");
   }
-  assert.equal(await holding(ann), "15");
-  assert.equal(await holding(admin), "1345");
+  assert.equal(await holding(ann), "1568");
+  assert.equal(await holding(admin), "134568");
   assert.equal((await server.run("group", "add", "b", ann.bare)).code, 0);
   assert.equal((await server.run("role", "set", ann.bare, "prosody:member")).code, 0);
-  assert.equal(await holding(ann), "0235");
+  assert.equal(await holding(ann), "023568");
 });
 
 Deno.test("an origin mark stays with its connection, and a user mark is a flag", async () => {
@@ -191,6 +195,13 @@ Deno.test("an origin mark stays with its connection, and a user mark is a flag",
     assert.equal(await arrives(phone, bob), true);
   }
   assert.equal((await server.run("firewall", "mark", "nobody@localhost", "spammer")).code, 1);
+
+  await server.run("flags", "add", ann.bare, "spammer");
+  await server.reload({ firewall_experimental_user_marks: false });
+  await server.expectLog(/rules\.pfw:6: No account is marked/);
+  assert.equal(await arrives(phone, bob), true);
+  assert.equal(await arrives(bob, ann, "user"), true);
+  assert.doesNotMatch((await server.run("flags", "list", bob.bare)).stdout, /spammer/);
 });
 
 Deno.test("a pathological pattern is cut off, refused, and logged with its rule", async () => {

@@ -45,5 +45,5 @@ export function compile(scripts: string | string[], { directory = "/", countryOf
   }
 
   const drops = async (stanza?: string, ip?: string) => (await run(stanza, ip)).verdict === "drop";
-  return { run, drops, warnings, lists };
+  return { rules, run, drops, warnings, lists };
 }

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import * as fc from "fast-check";
 import { download } from "../../actors/firewall/download.ts";
+import { harmlessMatches } from "../../actors/firewall/shortcut.ts";
 import { STOCK_SCRIPTS } from "../../actors/firewall/stock-scripts.ts";
 import { LuaPattern } from "../../actors/lib/lua-pattern.ts";
 import { writeCertificate } from "../../scripts/peers/certificate.ts";
@@ -42,6 +43,8 @@ Deno.test("Debian's four stock scripts load and act as written", async () => {
   }
   await use("spam-blocking", "spam-strip-xhtml", "spam-blocklists");
   await checkStockRules(server);
+  const { rules } = compile(debian("spam-blocking"));
+  assert.equal(harmlessMatches(rules, "message")?.at(-1)?.conditions[0].text, "TO FULL JID?");
 
   await using bob = await server.user("bob");
   await using eve = await server.user("eve", { host: "spam.example" });

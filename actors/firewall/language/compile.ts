@@ -32,11 +32,14 @@ export class RuleSet {
     return this.#defined.chain(name);
   }
 
-  /** Compiles one more script. Throws an `OperatorError` with `FILE:LINE` for each mistake. */
-  add(script: ScriptSource, shadow = false): void {
+  /**
+   * Compiles one more script, and takes the rules that `applies` picks. Throws an `OperatorError`
+   * with `FILE:LINE` for each mistake.
+   */
+  add(script: ScriptSource, shadow = false, applies: (rule: Rule) => boolean = () => true): void {
     if (script.problem) throw new OperatorError(script.problem);
     const sections = new Map<string, Rule[]>();
-    for (const rule of this.#compile(script, shadow)) {
+    for (const rule of this.#compile(script, shadow).filter(applies)) {
       this.rules.push(rule);
       if (!sections.has(rule.chain)) sections.set(rule.chain, []);
       sections.get(rule.chain)?.push(rule);
