@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { child, type Element, text } from "../../xmpp/element.ts";
 import { parseElement, StreamParser } from "../../xmpp/parser.ts";
+import { unportablePart } from "../../xmpp/portable.ts";
 import { serialize } from "../../xmpp/serialize.ts";
 import { STREAM_NS } from "../../xmpp/stream-error.ts";
 import { byteByByte, header, LIMITS, read, utf8 } from "./support.ts";
@@ -207,4 +208,19 @@ Deno.test("the header's prefixes outlast any number of others, which end with th
   const stream = utf8(header(undefined, ` xmlns:h="urn:h"`), ...passing, "<h:a/><p49:a/>");
   const { stanzas, error } = read([stream]);
   assert.deepEqual([stanzas.length, stanzas.at(-1)?.ns, error], [51, "urn:h", "not-well-formed"]);
+});
+
+Deno.test("names and namespaces that expat refuses are found at any depth", () => {
+  const flawIn = (part: string) => unportablePart(parseElement(`<iq><a>${part}</a><b/></iq>`));
+  const unportable = [
+    ...["}", " ", "|", "&#10;"].map((char) => `<x xmlns="a${char}b"/>`),
+    `<x xmlns:p="a}b" p:y=""/>`,
+    `<x xmlns:p="u" p:Ĳ=""/>`,
+    `<😀/>`,
+    `<x \u2070=""/>`,
+  ];
+  for (const part of unportable) assert.ok(flawIn(part), part);
+  const portable =
+    `<名 xmlns="urn:é#a?b" xmlns:p="u" p:é="}😀" xml:lang="ja">} 😀<x xmlns=""/></名>`;
+  assert.equal(flawIn(portable), undefined);
 });
