@@ -49,6 +49,7 @@ serve<typeof feature>(async (context) => {
     },
     listens: {
       messageRemoved: ({ room, id }) => pastes.deleteOfMessage(room, id),
+      roomDestroyed: ({ room }) => pastes.deleteSentTo(room),
       accountRemoved: ({ jid }) => pastes.deleteOfAccount(jid),
     },
     commands: {

@@ -1,7 +1,12 @@
 import { CLIENT_NS } from "../../xmpp/element.ts";
 import { buildForm, type Field } from "../../xmpp/forms.ts";
 import { accountRemoved, type Context, defineFeature } from "../contract/mod.ts";
-import { messageRemoved, rewriteMessage, rewriteThresholds } from "../rooms/messages.ts";
+import {
+  messageRemoved,
+  rewriteMessage,
+  rewriteThresholds,
+  roomDestroyed,
+} from "../rooms/messages.ts";
 import { importPaste } from "./messages.ts";
 import { options } from "./options.ts";
 import { byAuthor, byExpiry, byMessage, facts, texts } from "./tables.ts";
@@ -30,7 +35,7 @@ export const feature = defineFeature({
     },
   },
   answers: { rewriteMessage, rewriteThresholds, importPaste },
-  listens: { messageRemoved, accountRemoved },
+  listens: { messageRemoved, roomDestroyed, accountRemoved },
   commands: {
     "pastebin delete": {
       description: "Remove a paste",

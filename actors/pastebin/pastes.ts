@@ -118,9 +118,14 @@ export class Pastes {
   async deleteOfAccount(jid: string): Promise<void> {
     const { store } = this.context;
     const written = await this.#turns.run(jid, () => store.scan(byAuthor, { prefix: [jid] }));
-    const received = await store.scan(byMessage, { prefix: [jid] });
-    const ids = [...written.map(({ key }) => key[1]), ...received.map(({ value }) => value)];
-    for (const id of ids) await this.delete(id);
+    for (const { key: [, id] } of written) await this.delete(id);
+    await this.deleteSentTo(jid);
+  }
+
+  /** Deletes what was written to a room or an account. */
+  async deleteSentTo(place: string): Promise<void> {
+    const received = await this.context.store.scan(byMessage, { prefix: [place] });
+    for (const { value: id } of received) await this.delete(id);
   }
 
   stop(): Promise<void> {

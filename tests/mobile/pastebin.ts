@@ -93,6 +93,22 @@ Deno.test("moderation, retraction, the command and account removal delete pastes
   assert.equal(await statusOf(pastes[3]), 404);
 });
 
+Deno.test("pastes outlive a restart, count against the global quota, and go with their room", async () => {
+  await using ann = await online("ann");
+  const room = await TestRoom.create(ann);
+  const large = "x".repeat(250_000);
+  const first = await room.say(ann, large);
+  await server.restartActor("pastebin");
+  assert.equal((await get(pathOf(first))).text, large);
+  assert.equal(linkOf(await room.say(ann, large)), undefined);
+
+  await ann.iq(room.owner("<destroy/>"));
+  await server.settle();
+  assert.equal(await statusOf(first), 404);
+  const next = await TestRoom.create(ann);
+  assert.ok(linkOf(await next.say(ann, large)));
+});
+
 Deno.test("refused messages use up no quota, and beyond it messages stay whole", async () => {
   await using owner = await online("owner");
   await using ann = await online("ann");

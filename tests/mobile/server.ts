@@ -10,6 +10,7 @@ export const server = sharedServer({
     hosts: ["localhost", TIGHT],
     pastebin_trigger: "!paste",
     pastebin_ignore: "[keep]",
+    pastebin_global_quota: 400_000,
     host: {
       "conference.localhost": { modules_enabled: ["pastebin"] },
       [TIGHT]: {
