@@ -18,6 +18,11 @@ const FREEFORM = /[\p{L}\p{M}\p{N}\p{P}\p{S}\p{Zs}]/u;
 const WIDE_OR_NARROW = /[\uff01-\uff9f\uffe0-\uffee]/g;
 const SPACE = /\p{Zs}/gu;
 
+// What RFC 8265 refuses in "❤️" and "👩‍💻", which people do use as nicks.
+const EMOJI_STYLE = /(?<=\p{Emoji})[\ufe0e\ufe0f]/gu;
+const EMOJI_JOINER =
+  /(?<=\p{Extended_Pictographic}\p{Emoji_Modifier}?)\u200d(?=\p{Extended_Pictographic})/gu;
+
 const GREEK = /\p{Script=Greek}/u;
 const HEBREW = /\p{Script=Hebrew}/u;
 const JAPANESE = /[\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Han}]/u;
@@ -29,10 +34,11 @@ export function usernameCaseMapped(text: string): string | undefined {
   return isIdentifier(mapped) && obeysBidiRule(mapped) ? mapped : undefined;
 }
 
-/** The OpaqueString profile; `undefined` if it refuses the text. */
+/** The OpaqueString profile, widened to emoji sequences; `undefined` if it refuses the text. */
 export function opaqueString(text: string): string | undefined {
   const mapped = text.replace(SPACE, " ").normalize("NFC");
-  return conforms(mapped, (char) => FREEFORM.test(char)) ? mapped : undefined;
+  const plain = mapped.replace(EMOJI_STYLE, "").replace(EMOJI_JOINER, "");
+  return conforms(plain, (char) => FREEFORM.test(char)) ? mapped : undefined;
 }
 
 /** Whether the text is in the IdentifierClass. */

@@ -44,7 +44,8 @@ export class InBand {
     }
     const local = prepareLocal(username);
     if (!local) {
-      const text = `A username cannot have spaces or any of "&'/:<>@, got "${username}"`;
+      const text = `A username cannot have spaces, symbols outside ASCII or any of "&'/:<>@, ` +
+        `got "${username}"`;
       throw new StanzaError("not-acceptable", { text });
     }
     const account = { jid: `${local}@${host}`, password, source: SOURCE, ip, unlimited };

@@ -106,7 +106,7 @@ function targetOf(room: Room, { attrs: { nick, jid } }: Element): Occupant {
   }
   const target = nick === undefined
     ? room.occupants.of(requireJid(jid).bare)[0]
-    : room.occupants.named(prepareResource(nick) ?? "");
+    : room.occupants.meantBy(prepareResource(nick) ?? "");
   if (!target) throw noSuchOccupant(nick ?? jid ?? "");
   return target;
 }

@@ -11,11 +11,13 @@ import type { Room } from "./room.ts";
 import { cleanStatus } from "./sanitize.ts";
 import { Status, statusElements } from "./status.ts";
 
-/** The errors that say that a device cannot be reached, not that it disliked one stanza. */
+/**
+ * The errors that say that a device cannot be reached, not that it disliked one stanza. A server
+ * answers `jid-malformed` to a nick that it dislikes, and another occupant chooses that nick.
+ */
 const UNREACHABLE: ReadonlySet<ErrorCondition> = new Set([
   "gone",
   "item-not-found",
-  "jid-malformed",
   "recipient-unavailable",
   "redirect",
   "remote-server-not-found",

@@ -80,6 +80,11 @@ export class Occupants {
     return this.all().filter((occupant) => this.#nickKeys.get(occupant.nick) === key);
   }
 
+  /** Whom a nick means after a client or server has normalised it in its own way. */
+  meantBy(nick: string): Occupant | undefined {
+    return this.named(nick) ?? this.namedLike(nick)[0];
+  }
+
   at(fullJid: string): Occupant | undefined {
     return this.#byDevice.get(fullJid);
   }

@@ -6,6 +6,7 @@ import { errorElement, errorOf, payloadOf } from "../../xmpp/stanza.ts";
 import { noSuchOccupant, refusal } from "./errors.ts";
 import { asSaidBy } from "./groupchat.ts";
 import { MUC_USER_NS, PING_NS, VCARD_NS } from "./namespaces.ts";
+import { nickKey } from "./nicks.ts";
 import { addressesOf, type Occupant } from "./occupants.ts";
 import { roleAtLeast } from "./ranks.ts";
 import type { Rewriter } from "./rewrite.ts";
@@ -24,13 +25,13 @@ const ACCOUNT_NAMESPACES = new Set<string | undefined>([
 ]);
 
 function requireRecipient(room: Room, nick: string): Occupant {
-  const recipient = room.occupants.named(nick);
+  const recipient = room.occupants.meantBy(nick);
   if (!recipient) throw noSuchOccupant(nick);
   return recipient;
 }
 
 function privateKey(sender: string, recipient: string, message: Element): string {
-  return `${sender}\n${recipient}\n${message.attrs.id?.slice(0, 128)}`;
+  return `${nickKey(sender)}\n${recipient}\n${message.attrs.id?.slice(0, 128)}`;
 }
 
 /** Passes a message on to all devices of the occupant called `nick`. */
@@ -54,7 +55,7 @@ export async function sendPrivately(
   const said = withChildren(asSaidBy(room, sender, envelope.stanza), marker);
   const { id, from } = envelope;
   const stanza = await rewriter.rewrite(room, { id, stanza: said, sender: from, private: true });
-  room.privateMessages.set(privateKey(sender.nick, nick, stanza), true);
+  room.privateMessages.set(privateKey(sender.nick, recipient.nick, stanza), true);
   for (const to of addressesOf([recipient])) room.context.send(withAttrs(stanza, { to }));
 }
 
@@ -67,7 +68,7 @@ export function returnPrivateError(room: Room, { from, stanza }: Envelope, nick:
   const error = errorOf(stanza);
   if (!recipient || !error) return false;
   if (!room.privateMessages.has(privateKey(nick, recipient.nick, stanza))) return false;
-  const sender = room.occupants.named(nick);
+  const sender = room.occupants.meantBy(nick);
   const reply = xml(
     "message",
     { type: "error", from: room.addressOf(recipient.nick), id: stanza.attrs.id },

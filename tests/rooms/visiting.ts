@@ -61,11 +61,33 @@ Deno.test("a nick is needed, and must be visible, short and unlike any other", a
   for (const nick of ["owner", "OWNER", "ｏｗｎｅｒ", "owner "]) {
     await room.refuses(bob, nick, "conflict");
   }
-  for (const nick of ["\u2800", "x".repeat(65)]) await room.refuses(bob, nick, "not-acceptable");
+  for (const nick of ["\u2800", "x".repeat(65), "aא", "א1"]) {
+    await room.refuses(bob, nick, "not-acceptable");
+  }
+  await room.join(bob, "דן");
 
   const unborn = new TestRoom();
   await unborn.refuses(bob, "x".repeat(65), "not-acceptable");
   await bob.iqError(unborn.infoRequest, "item-not-found");
+});
+
+Deno.test("an emoji nick is kept, and answers to the spelling that stringprep gives it", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  const room = await TestRoom.create(ann);
+  const [nick, prepared] = ["Ｂ❤️👩‍💻", "B❤👩💻"];
+  await gather(room, ann, { [nick]: bob });
+  ann.send(`<message type="chat" to="${room.jid}/${prepared}"><body>Hi</body></message>`);
+  await bob.next(`<message><body>Hi</body></message>`);
+
+  bob.send(`<message type="chat" id="p" to="${room.jid}/owner"><body>Hi</body></message>`);
+  await ann.next(`<message from="${room.jid}/${nick}"/>`);
+  const refused = error("service-unavailable");
+  ann.send(`<message type="error" id="p" to="${room.jid}/${prepared}">${refused}</message>`);
+  await bob.next(`<message type="error" id="p">${refused}</message>`);
+
+  await ann.iq(room.admin(`<item nick="${prepared}" role="none"/>`));
+  await bob.next(room.departure(nick, codes(307)));
 });
 
 Deno.test("a change of nick or status reaches everyone", async () => {
@@ -261,6 +283,7 @@ Deno.test("an occupant whose stanzas bounce is removed", async () => {
   const bounce = (condition: string) =>
     `<message type="error" to="${room.jid}/owner">${error(condition)}</message>`;
   bob.send(bounce("not-acceptable"));
+  bob.send(bounce("jid-malformed"));
   await ann.expectNone();
   bob.send(bounce("recipient-unavailable"));
   await ann.next(room.departure("bob", codes(333)));

@@ -21,6 +21,7 @@ Deno.test("prepared addresses stay as they are", () => {
     "क्\u200dष@example.com",
     "ア・イ@r3--a.example",
     "a@192.0.2.1",
+    "room@example.com/❤️ 👩🏽‍💻 🏳️‍🌈 👨‍👩‍👧 1️⃣",
     `${"é".repeat(511)}a@example.com/${"r".repeat(1023)}`,
   ];
   for (const address of addresses) assert.equal(parseJid(address)?.full, address);
@@ -48,6 +49,7 @@ Deno.test("malformed addresses are refused", () => {
     ...["[1.2.3.4]", "xn--a", "xn--", "☃.net", "aא.com", "ü..", "a".repeat(64), "a.".repeat(128)],
   ];
   const resources = ["", "a\n", "a\u202eb", "a\u2028", "\ue000", "\uffff", "r".repeat(1024)];
+  resources.push("a\ufe0f", "❤\ufe0f\ufe0f", "a\u200d😀", "😀\u200d", "😀\u200d\u200d😀");
   for (const local of locals) assert.equal(parseJid(`${local}@example.com`), undefined);
   for (const domain of domains) assert.equal(parseJid(`a@${domain}`), undefined);
   for (const resource of resources) assert.equal(parseJid(`example.com/${resource}`), undefined);
