@@ -3,8 +3,8 @@
 import { auditQuerySchema } from "../../routes/api/audit-operation.ts";
 import { readQuery } from "../../routes/api/operation.ts";
 import { Problem } from "../../routes/problem.ts";
+import { refusalFor } from "../lib/api-access.ts";
 import { httpProblem, wrongMethod } from "../lib/http-problem.ts";
-import { checkBearer } from "../tokens/messages.ts";
 import type { AuditContext } from "./feature.ts";
 import { eventJson } from "./json.ts";
 import { readPage } from "./query.ts";
@@ -17,10 +17,8 @@ export async function serveApi(context: AuditContext, request: Request): Promise
   if (request.method !== "GET" && request.method !== "HEAD") {
     return wrongMethod(request.method, "GET, HEAD");
   }
-  if (!await isAuthorized(context, request)) {
-    const detail = 'Cannot show the audit log: send a bearer token from "tercet token create"';
-    return httpProblem(401, detail, { "WWW-Authenticate": "Bearer" });
-  }
+  const refusal = await refusalFor(context, request, "audit");
+  if (refusal) return refusal;
   try {
     const query = readQuery(auditQuerySchema, Object.fromEntries(searchParams));
     const { events, next = null } = await readPage(context.store, query);
@@ -29,10 +27,4 @@ export async function serveApi(context: AuditContext, request: Request): Promise
     if (error instanceof Problem) return httpProblem(400, error.message);
     throw error;
   }
-}
-
-async function isAuthorized(context: AuditContext, { headers }: Request): Promise<boolean> {
-  const authorization = headers.get("Authorization");
-  if (authorization === null || !context.canCall(checkBearer)) return false;
-  return (await context.call(checkBearer, { authorization })).name !== undefined;
 }

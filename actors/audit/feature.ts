@@ -18,7 +18,7 @@ import {
 } from "../contract/mod.ts";
 import { flagChanged } from "../flags/messages.ts";
 import { countryFiles } from "../lib/country-options.ts";
-import { checkBearer } from "../tokens/messages.ts";
+import { tokens } from "../tokens/messages.ts";
 import { audited, importAudit, queryAudit } from "./messages.ts";
 import { options } from "./options.ts";
 import { byType, byUser, events, knownClients, sizes, status } from "./tables.ts";
@@ -37,7 +37,7 @@ export const feature = defineFeature({
   permissions: (values) => ({ read: countryFiles(values) }),
   tables: [events, byUser, byType, sizes, status, knownClients],
   answers: { queryAudit, importAudit },
-  calls: [checkBearer],
+  reads: [tokens],
   listens: {
     audited,
     loginAttempted,

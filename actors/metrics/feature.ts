@@ -7,7 +7,7 @@ import {
   routerCounters,
 } from "../contract/mod.ts";
 import { ruleHits } from "../firewall/messages.ts";
-import { checkBearer } from "../tokens/messages.ts";
+import { tokens } from "../tokens/messages.ts";
 
 export const feature = defineFeature({
   name: "metrics",
@@ -15,7 +15,8 @@ export const feature = defineFeature({
   module: import.meta.resolve("./actor.ts"),
   aliases: ["http_openmetrics"],
   http: { metrics: "/metrics" },
-  calls: [checkBearer, listActors, listLinks, routerCounters, commitStatistics, ruleHits],
+  reads: [tokens],
+  calls: [listActors, listLinks, routerCounters, commitStatistics, ruleHits],
 });
 
 export type MetricsContext = Context<typeof feature>;

@@ -1,11 +1,5 @@
-import { defineFeature, defineTable } from "../contract/mod.ts";
-import { checkBearer } from "./messages.ts";
-
-/** Tokens by their hash. */
-export const tokens = defineTable<[hash: string], { name: string; created: number }>(
-  "tokens",
-  "tokens",
-);
+import { defineFeature } from "../contract/mod.ts";
+import { tokens } from "./messages.ts";
 
 const name = { name: "name", description: "What the token is for, as in grafana" };
 
@@ -14,15 +8,19 @@ export const feature = defineFeature({
   summary: "Bearer tokens for the HTTP API",
   module: import.meta.resolve("./actor.ts"),
   tables: [tokens],
-  answers: { checkBearer },
   commands: {
     "token create": {
       description: "Make a token for the HTTP API and print it, this once",
       arguments: [name],
+      flags: [{
+        name: "only",
+        value: "audit|metrics",
+        description: "What it opens (default: both)",
+      }],
       changes: true,
     },
     "token list": {
-      description: "List the names of the tokens",
+      description: "List the tokens' names, dates and what they open",
       flags: [{ name: "json", description: "Print a JSON array" }],
     },
     "token revoke": { description: "Make a token useless", arguments: [name], changes: true },

@@ -1,8 +1,14 @@
-/** What other features may ask about the bearer tokens of the HTTP API. */
+/** The bearer tokens of the HTTP API. `lib/api-access.ts` checks a request against them. */
 
-import { defineCall } from "../contract/mod.ts";
+import { defineTable } from "../contract/mod.ts";
 
-/** Takes the value of an `Authorization` header. The answer has the token's name if it is valid. */
-export const checkBearer = defineCall<{ authorization: string | undefined }, { name?: string }>(
-  "tokens.check-bearer",
-);
+/** What a token can be limited to. */
+export const TOKEN_SCOPES = ["audit", "metrics"] as const;
+
+export type TokenScope = typeof TOKEN_SCOPES[number];
+
+/** Tokens by their hash. One without `only` opens everything. */
+export const tokens = defineTable<
+  [hash: string],
+  { name: string; created: number; only?: TokenScope }
+>("tokens", "tokens");

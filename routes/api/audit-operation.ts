@@ -65,5 +65,5 @@ export const auditOperation: Operation = {
   query: auditQuerySchema,
   response: auditPageSchema,
   bearer: true,
-  errors: [400, 401],
+  errors: [400, 401, 403],
 };

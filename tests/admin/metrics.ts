@@ -11,10 +11,11 @@ function valueOf(text: string, series: string): number {
 
 Deno.test("a scrape starts no actor but its own", async () => {
   const token = await run("token", "create", "idle");
+  await server.restart();
   const idle = async () =>
     (await server.actors()).filter(({ state }) => state === "idle").map(({ name }) => name);
   const before = await idle();
-  assert.ok(before.includes("metrics") && before.includes("admin"));
+  assert.ok(before.includes("metrics") && before.includes("tokens"));
   const text = await scrape(server, token);
   assert.deepEqual(await idle(), before.filter((name) => name !== "metrics"));
   assert.equal(valueOf(text, 'tercet_actor_state{actor="admin",state="idle"}'), 1);

@@ -74,6 +74,19 @@ Deno.test("a token opens the API until it is revoked, and is stored only as a ha
   assert.equal((await server.run("token", "revoke", "grafana")).code, 1);
 });
 
+Deno.test("a token can be limited to the audit log or to the metrics", async () => {
+  for (const [only, statuses] of [["audit", [200, 403]], ["metrics", [403, 200]]] as const) {
+    const token = (await run("token", "create", `for ${only}`, "--only", only)).trim();
+    const headers = { Authorization: `Bearer ${token}` };
+    const metrics = await server.fetch("/metrics", { method: "HEAD", headers });
+    assert.deepEqual([(await api("", token)).status, metrics.status], statuses);
+    assert.match(await run("token", "list"), new RegExp(`^for ${only}\\t\\S+\\t${only}$`, "m"));
+  }
+  const { code, stderr } = await server.run("token", "create", "typo", "--only", "metric");
+  assert.equal(code, 1);
+  assert.match(stderr, /--only takes audit or metrics/);
+});
+
 Deno.test("the API filters, pages across hosts, and names a bad parameter", async () => {
   const token = (await run("token", "create", "reader")).trim();
   const type = uniqueName("kind");
