@@ -5,6 +5,7 @@ import { factsOf } from "./config.ts";
 import { announceShutdown } from "./destruction.ts";
 import { Dispatcher } from "./dispatch.ts";
 import type { Rooms } from "./feature.ts";
+import { atLeast } from "./ranks.ts";
 import { Registry } from "./registry.ts";
 import { Rewriter } from "./rewrite.ts";
 import { importOnce } from "./transfer.ts";
@@ -25,6 +26,8 @@ serve<Rooms>(async (context) => {
       },
       importRoom: ({ jid, ...room }) => importOnce(registry, jid, room),
       logAccess: ({ room, reader }) => registry.visit(room, (found) => accessOf(found, reader)),
+      managesRoom: ({ room, user }) =>
+        registry.visit(room, (found) => !!found && atLeast(found.affiliationOf(user), "admin")),
     },
     listens: {
       accountRemoved: ({ jid }) => forgetAccount(registry, jid),

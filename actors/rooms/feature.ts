@@ -4,6 +4,7 @@ import {
   describeRoom,
   importRoom,
   logAccess,
+  managesRoom,
   publishedRooms,
   rewriteMessage,
   rewriteThresholds,
@@ -49,7 +50,11 @@ export const feature = defineFeature({
   options,
   service: { subdomain: "conference" },
   hooks: { stanza: { stage: "handle", to: ["service"] } },
+<<<<<<< ours
   answers: { describeRoom, publishedRooms, logAccess, importRoom },
+=======
+  answers: { describeRoom, publishedRooms, logAccess, managesRoom },
+>>>>>>> theirs
   calls: [appendToRoom, readRoomHistory, findInRoom, purgeRoom, rewriteMessage, rewriteThresholds],
   listens: { accountRemoved, serverStopping },
   tables: [roomTable, standingTable, userRoomTable, vcardTable, purgeTable],

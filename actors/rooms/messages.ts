@@ -38,6 +38,9 @@ export const describeRoom = defineCall<{ room: string }, RoomFacts | undefined>(
 /** The rooms of a service domain that are both `listed` and `published`, by JID. */
 export const publishedRooms = defineCall<{ service: string }, RoomFacts[]>("rooms.published");
 
+/** Whether a user, by full or bare JID, is an owner or admin of a room. Call it on the service. */
+export const managesRoom = defineCall<{ room: string; user: string }, boolean>("rooms.manages");
+
 /** What a reader may see of a room's log. */
 export interface LogAccess {
   readonly logId: string;
