@@ -2,6 +2,7 @@
 
 import type { Context } from "../contract/mod.ts";
 import type { Element } from "../../xmpp/element.ts";
+import { unportablePart } from "../../xmpp/portable.ts";
 import { payloadOf, StanzaError } from "../../xmpp/stanza.ts";
 import { refusal } from "./errors.ts";
 import type { Rooms } from "./feature.ts";
@@ -26,7 +27,10 @@ export class IqRelay {
     }
     this.#count(user, 1);
     try {
-      return payloadOf(await this.context.request(iq, TIMEOUT_MS));
+      const payload = payloadOf(await this.context.request(iq, TIMEOUT_MS));
+      // The answer to an actor's request reaches it unchecked.
+      if (payload && unportablePart(payload)) throw new StanzaError("policy-violation");
+      return payload;
     } catch (error) {
       if (!(error instanceof StanzaError)) throw error;
       // The rest of an error may name the occupant's address or server.

@@ -263,6 +263,17 @@ Deno.test("private messages and iqs pass between occupants without real addresse
   await bob.expect(`<message>${error("forbidden")}</message>`);
 });
 
+Deno.test("an answer that would end an expat client's stream is not passed on", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  const room = await TestRoom.create(ann);
+  await gather(room, ann, { bob });
+  ann.send(`<iq type="get" id="q" to="${room.jid}/bob"><query xmlns="urn:example"/></iq>`);
+  const { id, from } = (await bob.next("<iq/>")).attrs;
+  bob.send(`<iq type="result" id="${id}" to="${from}"><x xmlns="a}b"/></iq>`);
+  await ann.next(`<iq id="q">${error("policy-violation")}</iq>`);
+});
+
 Deno.test("a self-ping tells whether one is still joined", async () => {
   await using ann = await server.user("ann");
   const room = await TestRoom.create(ann);
