@@ -1,8 +1,9 @@
 /** What a certificate says about itself (RFC 5280 §4.2). */
 
+import { Buffer } from "node:buffer";
 import { X509Certificate } from "node:crypto";
 import { isIpLiteral, prepareDomain } from "../../xmpp/jid.ts";
-import { type Der, inside, numberOf, oidOf } from "./der.ts";
+import { type Der, inside, numberOf, oidOf, readDer } from "./der.ts";
 import { hostOf } from "./options.ts";
 
 const KEY_USAGE = "2.5.29.15";
@@ -21,14 +22,16 @@ const XMPP_ADDRESS = "1.3.6.1.5.5.7.8.5";
 const SERVICE_NAME = "1.3.6.1.5.5.7.8.7";
 const SERVICE_PREFIX = /^_xmpps?-server\./i;
 
-/** RSA with SHA-2 or PSS, ECDSA with SHA-2, Ed25519 and Ed448. */
+/** RSA and ECDSA with SHA-2, and Ed25519. Not RSA-PSS, whose name does not rule out SHA-1. */
 const STRONG_SIGNATURE =
-  /^1\.2\.840\.113549\.1\.1\.1[0-3]$|^1\.2\.840\.10045\.4\.3\.[2-4]$|^1\.3\.101\.11[23]$/;
+  /^1\.2\.840\.113549\.1\.1\.1[1-3]$|^1\.2\.840\.10045\.4\.3\.[2-4]$|^1\.3\.101\.112$/;
 const LEAST_RSA_BITS = 2048;
 const MAY_SIGN_CERTIFICATES = 0x04;
 
 const TAG = {
   integer: 0x02,
+  bits: 0x03,
+  sequence: 0x30,
   otherName: 0xa0,
   dnsName: 0x82,
   extensions: 0xa3,
@@ -43,11 +46,11 @@ export class Certificate {
   readonly x509: X509Certificate;
   readonly #signature: string;
   readonly #extensions = new Map<string, { critical: boolean; value: Der }>();
+  readonly #signers = new WeakMap<Certificate, boolean>();
 
   constructor(encoded: string | Uint8Array) {
     this.x509 = new X509Certificate(encoded);
-    const [whole] = inside({ tag: 0, content: this.x509.raw });
-    const [signed, algorithm] = inside(whole);
+    const [signed, algorithm] = unwrap(typeof encoded === "string" ? this.x509.raw : encoded);
     this.#signature = oidOf(inside(algorithm)[0]);
     const [list] = inside(inside(signed).find(({ tag }) => tag === TAG.extensions));
     for (const extension of inside(list)) {
@@ -107,7 +110,10 @@ export class Certificate {
   }
 
   hasSigned(other: Certificate): boolean {
-    return other.x509.issuer === this.x509.subject && other.x509.verify(this.x509.publicKey);
+    const verdict = other.#signers.get(this) ??
+      (other.x509.issuer === this.x509.subject && other.x509.verify(this.x509.publicKey));
+    other.#signers.set(this, verdict);
+    return verdict;
   }
 
   #parts(extension: string): Der[] {
@@ -119,6 +125,25 @@ export class Certificate {
     const bases = subtrees.map((subtree) => inside(subtree)[0]);
     return bases.filter(({ tag }) => tag === TAG.dnsName).map(textOf);
   }
+}
+
+/**
+ * The signed part and the signature's algorithm. Anyone can re-encode what lies around the signed
+ * part, and the runtime's TLS client skips the proof of the key for a certificate that is not
+ * strict DER. So only the one right encoding may pass.
+ */
+function unwrap(bytes: Uint8Array): [signed: Der, algorithm: Der] {
+  const outer = readDer(bytes);
+  const fields = inside(outer[0]);
+  const tags = [...outer, ...fields].map(({ tag }) => tag).join();
+  const [signed, algorithm, signature] = fields;
+  const signedAlgorithm = inside(signed).find(({ tag }) => tag === TAG.sequence);
+  const isStrict = outer.length === 1 &&
+    tags === [TAG.sequence, TAG.sequence, TAG.sequence, TAG.bits].join() &&
+    signature.content[0] === 0 &&
+    signedAlgorithm && Buffer.compare(algorithm.content, signedAlgorithm.content) === 0;
+  if (!isStrict) throw new RangeError("A certificate is not in strict DER");
+  return [signed, algorithm];
 }
 
 function textOf({ content }: Der): string {

@@ -8,7 +8,7 @@ export interface Der {
 
 const LONG_LENGTH = 0x80;
 
-/** The values that follow each other in `bytes`. Throws a `RangeError` if they are cut short. */
+/** The values that follow each other in `bytes`. Throws a `RangeError` if they are not DER. */
 export function readDer(bytes: Uint8Array): Der[] {
   const values: Der[] = [];
   let at = 0;
@@ -18,6 +18,7 @@ export function readDer(bytes: Uint8Array): Der[] {
     if (length >= LONG_LENGTH) {
       const digits = bytes.subarray(at, at += length - LONG_LENGTH);
       length = numberOf(digits);
+      if (digits[0] === 0 || length < LONG_LENGTH) throw new RangeError("A DER length is padded");
     }
     if (!(at + length <= bytes.length)) throw new RangeError("A DER value is cut short");
     values.push({ tag, content: bytes.subarray(at, at += length) });

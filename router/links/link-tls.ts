@@ -13,12 +13,13 @@ const LONGEST_CHAIN = 8;
 /** Our side of a connection that another server made. */
 export class AcceptingTls {
   #socket?: TLSSocket;
+  #chain?: readonly Uint8Array[];
 
   constructor(private readonly certificates: Certificates) {}
 
-  /** What the peer presented, leaf first. */
-  get chain(): Uint8Array[] {
-    return this.#socket ? chainOf(this.#socket) : [];
+  /** What the peer presented, leaf first. Ask only once the peer has sent data through TLS. */
+  get chain(): readonly Uint8Array[] {
+    return this.#socket ? this.#chain ??= chainOf(this.#socket) : [];
   }
 
   secure(socket: Socket, options: { host?: string; protocol?: string }): TLSSocket {

@@ -22,6 +22,8 @@ import { reasonToClose, type Wire } from "./wire.ts";
 
 /** Bounds the work that one connection can cause, and the domains that it can hold. */
 const MOST_CLAIMS = 256;
+/** RFC 6120 §6.4.5 allows two to five retries. */
+const MOST_SASL_FAILURES = 3;
 
 /** Takes a server that came to us through TLS and its proofs. */
 export class Reception {
@@ -29,6 +31,7 @@ export class Reception {
   #local = "";
   #claimed?: string;
   #claims = 0;
+  #saslFailures = 0;
 
   constructor(
     private readonly wire: Wire,
@@ -151,6 +154,8 @@ export class Reception {
 
   #failSasl(condition: SaslCondition): void {
     this.wire.send(xml("failure", { xmlns: SASL_NS }, xml(condition)));
+    if (++this.#saslFailures < MOST_SASL_FAILURES) return;
+    throw new StreamError("policy-violation", "Too many attempts to authenticate");
   }
 
   #takeKey(result: Element): void {
@@ -184,6 +189,9 @@ export class Reception {
       );
     }
     if (!verdict) return this.#refuse(pair, "its server does not know the dialback key");
+    if (this.federation.needsCertificate(pair.remote)) {
+      return this.#refuse(pair, "a reload has ruled out dialback", "not-authorized");
+    }
     this.#answerKey(pair, "valid");
     this.#accept(pair, "dialback");
   }

@@ -14,6 +14,9 @@ const UNTRUSTED = "is not signed by a trusted authority";
 
 let publicAuthorities: Certificate[] | undefined;
 
+/** Leaf first, in PEM or DER. */
+type Chain = readonly (string | Uint8Array)[];
+
 interface Search {
   readonly domain: string;
   readonly direction: "in" | "out";
@@ -23,6 +26,9 @@ interface Search {
 
 /** The authorities that this server trusts. */
 export class Trust {
+  /** A link that makes many claims pays for its chain's signatures once. */
+  readonly #parsed = new WeakMap<Chain, Certificate[]>();
+
   constructor(private readonly extra: readonly Certificate[] = []) {}
 
   /** The public authorities, and those in these PEM files. */
@@ -30,16 +36,14 @@ export class Trust {
     return new Trust((await Promise.all(files.map(readAuthorities))).flat());
   }
 
-  /** Why a chain, leaf first, does not prove the domain; `undefined` if it does. */
-  flawOf(
-    chain: readonly (string | Uint8Array)[],
-    domain: string,
-    direction: "in" | "out",
-  ): string | undefined {
+  /** Why a chain does not prove the domain; `undefined` if it does. */
+  flawOf(chain: Chain, domain: string, direction: "in" | "out"): string | undefined {
     if (chain.length === 0) return "no certificate was presented";
     let flaw: string | undefined;
     try {
-      const [leaf, ...offered] = chain.map((encoded) => new Certificate(encoded));
+      const parsed = this.#parsed.get(chain) ?? chain.map((encoded) => new Certificate(encoded));
+      this.#parsed.set(chain, parsed);
+      const [leaf, ...offered] = parsed;
       const search = { domain, direction, offered, checksLeft: MOST_SIGNATURE_CHECKS };
       flaw = leaf.names(domain)
         ? leaf.flaw(direction) ?? this.#flawAbove([leaf], search)

@@ -88,6 +88,29 @@ Deno.test("nobody may claim our own domain, or another than in the header", asyn
   const other = await far.dial();
   other.send(`<auth ${SASL} mechanism="EXTERNAL">${btoa("also.example")}</auth>`);
   await other.expect(`<failure ${SASL}><invalid-authzid/></failure>`);
+  other.send(`<auth ${SASL} mechanism="PLAIN">=</auth>`.repeat(2));
+  await other.expectStreamError("policy-violation");
+});
+
+Deno.test("s2s_secure_domains and s2s_insecure_domains overrule s2s_secure_auth", async () => {
+  using far = await FarServer.start((name) => stranger.issue([name]));
+  const strict = { s2s_secure_auth: false, s2s_secure_domains: [far.domain] };
+  await using _ = await configured({ s2s_insecure_domains: [far.domain] });
+  const stream = await far.dial();
+  stream.send(claim(far.domain));
+  const asking = await far.securedCaller();
+  await asking.answer("");
+  await asking.next(`<verify ${DB}>key</verify>`);
+
+  await server.reload(strict);
+  asking.send(`<db:verify from="${far.domain}" to="${HOME}" id="${stream.id}" type="valid"/>`);
+  await stream.expectStreamError("not-authorized");
+  await (await far.dial()).expectStreamError("not-authorized");
+  const [{ stderr }] = await Promise.all([
+    server.run("s2s", "ping", far.domain),
+    far.securedCaller(),
+  ]);
+  assert.match(stderr, /certificate failed: .* trusted/);
 });
 
 Deno.test("dialback believes only the answer to its own question", async () => {

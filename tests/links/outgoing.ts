@@ -122,12 +122,29 @@ Deno.test("queues and pending links are bounded, and a silent peer times out", a
   await link.expect("<message/>");
   ann.send(chat(far.user, "Beyond what is unacknowledged"));
   await ann.next(bounced("resource-constraint"));
+  link.send(`<enabled ${SM}/><a ${SM} h="1"/>`);
+  await until(async () => (await links(far.domain))[0].queued === 0);
+  ann.send(chat(far.user, "Room again"));
+  await link.expect(saying("Room again"));
 
   using silent = await FarServer.start();
   const s2sout_override = { [silent.domain]: `tcp://127.0.0.1:${silent.port}` };
   await server.reload({ s2s_timeout: 0.2, s2sout_override });
   ann.send(chat(silent.user, "Hello"));
   await ann.next(bounced("remote-server-timeout"));
+});
+
+Deno.test("a peer that acknowledges nothing loses its link, and the sender is told", async () => {
+  using far = await FarServer.start();
+  await using ann = await server.user("ann");
+  ann.send(chat(far.user, "One"));
+  // Set while the link is being made, the short time applies only to its acknowledgements.
+  await until(() => far.callers.length > 0);
+  await using _ = await configured({ s2s_timeout: 0.05 });
+  const mute = await far.acceptLink(`<sm ${SM}/>`);
+  await mute.expect(saying("One"));
+  await mute.expectStreamError("connection-timeout");
+  await ann.next(`<message type="error"/>`);
 });
 
 Deno.test("what a lost link left unacknowledged is sent once more, then bounced", async () => {
