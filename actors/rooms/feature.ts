@@ -50,11 +50,7 @@ export const feature = defineFeature({
   options,
   service: { subdomain: "conference" },
   hooks: { stanza: { stage: "handle", to: ["service"] } },
-<<<<<<< ours
-  answers: { describeRoom, publishedRooms, logAccess, importRoom },
-=======
-  answers: { describeRoom, publishedRooms, logAccess, managesRoom },
->>>>>>> theirs
+  answers: { describeRoom, publishedRooms, logAccess, managesRoom, importRoom },
   calls: [appendToRoom, readRoomHistory, findInRoom, purgeRoom, rewriteMessage, rewriteThresholds],
   listens: { accountRemoved, serverStopping },
   tables: [roomTable, standingTable, userRoomTable, vcardTable, purgeTable],
