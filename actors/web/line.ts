@@ -8,6 +8,13 @@ import type { EntryLink, Reaction, RoomEntry } from "../archive/messages.ts";
 import { plainMessageOf, textOfMessage } from "../lib/message-text.ts";
 import type { Located } from "../lib/timeline.ts";
 
+/** Nobody can moderate a reaction, so it must not be a way to put words on a page. */
+const EMOJI = new RegExp(
+  "^(?:\\p{Extended_Pictographic}(?:\\p{Emoji_Modifier}|\\ufe0f|[\\u{e0020}-\\u{e007f}])*\\u200d?)+$" +
+    "|^\\p{Regional_Indicator}{2}$|^[\\d#*]\\ufe0f?\\u20e3$",
+  "u",
+);
+
 /** `undefined` if the entry is unpublished, or has no line of its own. */
 export function lineOf({ id, position, value }: Located<RoomEntry>): Line | undefined {
   const content = value.published ? contentOf(value) : undefined;
@@ -96,7 +103,9 @@ function publicLink(link: EntryLink | undefined): LineLink | undefined {
 function tally(reactions: readonly Reaction[] | undefined): Line["reactions"] {
   if (!reactions) return [];
   const all = reactions.flatMap((reaction) => reaction.published ? reaction.emoji : []);
-  return [...Map.groupBy(all, (emoji) => emoji)].map(([emoji, same]) => ({
+  return [...Map.groupBy(all.filter((text) => EMOJI.test(text)), (emoji) => emoji)].map((
+    [emoji, same],
+  ) => ({
     emoji,
     count: same.length,
   }));

@@ -73,6 +73,9 @@ Deno.test("the calendar is exact, and edits reach across days", async () => {
     oldMessage("h", "2024-03-05", room, retract("c", moderated)),
     oldMessage("i", "2024-03-06", di, react("👎")),
     oldMessage("j", "2024-03-06", di, react("👍")),
+    ...["spam.example", "🇸🇵🇦🇲", "👩🏽‍💻", "❤️", "🇯🇵", "1️⃣"].map((text, n) =>
+      oldMessage(`r${n}`, "2024-03-06", `${room}/R${n}`, react(text))
+    ),
   ];
   await importInto(room, entries);
 
@@ -88,13 +91,13 @@ Deno.test("the calendar is exact, and edits reach across days", async () => {
       "retracted this",
       "removed by Ann",
       "Spam",
-      "👍 1",
+      ...["👍 1", "👩🏽‍💻 1", "❤️ 1", "🇯🇵 1", "1️⃣ 1"],
       `rel="next" href="2024-03-05"`,
     ]
   ) {
     ok(day.includes(part), part);
   }
-  doesNotMatch(day, /regret|buy now|👎|rel="prev"/);
+  doesNotMatch(day, /regret|buy now|👎|spam\.example|🇸🇵|rel="prev"/);
   same((await messages(room)).bodies, ["fixed", "typo"]);
   await fetchText(`/muc_log/${local}/2023-02-29`, 400);
   await fetchText(`/muc_log/${local}/2024-02-29/more`, 404);
