@@ -17,19 +17,17 @@ export interface LimitSettings {
 export const COSTLY = 5;
 const LIVE_RETRY_SECONDS = 30;
 
-/** Counts requests and live connections. `unlimited_networks` are exempt. */
-export class Limits {
+/** Counts requests. `unlimited_networks` are exempt. */
+export class RequestLimit {
   #buckets?: KeyedBuckets;
-  readonly #liveByAddress = new Map<string, number>();
-  #live = 0;
 
-  constructor(private readonly settings: () => LimitSettings) {}
+  constructor(private readonly perMinute: () => number) {}
 
   /** Counts a request, or throws a 429. */
   charge(c: Context, cost = 1): void {
     const { ip, unlimited }: HttpPeer = c.env;
     if (unlimited) return;
-    const perMinute = this.settings().web_requests_per_minute;
+    const perMinute = this.perMinute();
     if (this.#buckets?.capacity !== perMinute) {
       this.#buckets = new KeyedBuckets(perMinute / 60, perMinute);
     }
@@ -38,6 +36,16 @@ export class Limits {
     const seconds = Math.ceil((cost - bucket.available) / bucket.perSecond);
     c.header("Retry-After", String(seconds));
     throw new Problem(429, `Cannot answer so many requests: try again in ${seconds} s`);
+  }
+}
+
+/** Counts live connections too. */
+export class Limits extends RequestLimit {
+  readonly #liveByAddress = new Map<string, number>();
+  #live = 0;
+
+  constructor(private readonly settings: () => LimitSettings) {
+    super(() => settings().web_requests_per_minute);
   }
 
   /** Counts a live connection, or throws a 429 or 503. The result uncounts it; call it once. */

@@ -1,3 +1,4 @@
+import { RequestLimit } from "../../routes/limits.ts";
 import type { Element } from "../../xmpp/element.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import { type Envelope, OperatorError, pass, replace, type Verdict } from "../contract/mod.ts";
@@ -9,7 +10,8 @@ import { excerptOf, shortened, thresholdsOf } from "./rewrite.ts";
 
 serve<typeof feature>(async (context) => {
   const pastes = new Pastes(context);
-  const app = createApp(pastes, context.log);
+  const limit = new RequestLimit(() => context.options().web_requests_per_minute);
+  const app = createApp(pastes, limit, context.log);
   await pastes.open();
 
   /** The short form of a message that has become a paste. */

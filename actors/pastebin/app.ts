@@ -1,6 +1,7 @@
 /** Pastes on the web: the exact text, and a page beside it. */
 
 import { type Context, Hono } from "hono";
+import { COSTLY, type RequestLimit } from "../../routes/limits.ts";
 import { Problem, problemOf, refuseUnrouted } from "../../routes/problem.ts";
 import type { Logger } from "../contract/mod.ts";
 import { errorPage, pastePage } from "./page.ts";
@@ -21,7 +22,7 @@ const HEADERS = Object.entries({
 });
 
 /** Builds the app. */
-export function createApp(pastes: Pastes, log: Logger): Hono {
+export function createApp(pastes: Pastes, limit: RequestLimit, log: Logger): Hono {
   async function find(id: string): Promise<Paste> {
     const paste = await pastes.get(id);
     if (paste) return paste;
@@ -44,7 +45,10 @@ export function createApp(pastes: Pastes, log: Logger): Hono {
   });
   app.get("/pastebin/:name", async (c) => {
     const name = c.req.param("name");
-    if (name.endsWith(PAGE_SUFFIX)) {
+    const isPage = name.endsWith(PAGE_SUFFIX);
+    // Rooms wait for this actor whenever a message is long.
+    limit.charge(c, isPage ? COSTLY : 1);
+    if (isPage) {
       const id = name.slice(0, -PAGE_SUFFIX.length);
       return c.html(pastePage(id, await find(id)));
     }

@@ -1,4 +1,5 @@
 import { option, optionTypes as types, type OptionValues } from "../contract/mod.ts";
+import { requestRateOption } from "../web/messages.ts";
 
 export const options = {
   pastebin_threshold: option(types.integer(1), {
@@ -42,6 +43,7 @@ export const options = {
     serverWide: true,
     description: "Bytes of all pastes; beyond it, messages stay as they are",
   }),
+  web_requests_per_minute: requestRateOption,
   pastebin_ports: option(types.list(types.integer(0, 65_535)), {
     description: "Obsolete, and ignored",
   }),

@@ -2,6 +2,7 @@ import { roomRetentionOption } from "../archive/messages.ts";
 import { option, type OptionType, optionTypes as types } from "../contract/mod.ts";
 import { nameOption } from "../info/messages.ts";
 import { defaultViewOption } from "../rooms/messages.ts";
+import { requestRateOption } from "./messages.ts";
 
 /** The actor starts on first use, too late to tell the operator of a wrong path. */
 function existing(kind: "file" | "folder"): OptionType<string> {
@@ -42,11 +43,7 @@ export const options = {
     default: [],
     description: "Rooms to pin to the top of the list, in this order",
   }),
-  web_requests_per_minute: option(types.integer(10), {
-    default: 300,
-    description: "Requests for log pages and the rooms' API from one address; a search counts as 5",
-    serverWide: true,
-  }),
+  web_requests_per_minute: requestRateOption,
   web_live_connections: option(types.integer(), {
     default: 500,
     description: "Log pages that may follow their rooms live at one time",

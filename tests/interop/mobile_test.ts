@@ -70,3 +70,14 @@ Deno.test("blocks, devices, reminders and pastes survive kill -9", async () => {
   await again.expect(`<message><body>Overdue</body></message>`);
   await again.iq(cancelling("localhost", distant.id));
 });
+
+Deno.test("requests for pastes are limited by address", async () => {
+  await shared.reload({ unlimited_networks: [], web_requests_per_minute: 10 });
+  const statuses = await Promise.all(Array.from({ length: 6 }, async () => {
+    const response = await shared.fetch("/pastebin/unknown.html");
+    await response.body?.cancel();
+    return response.status;
+  }));
+  await shared.reload({});
+  assert.deepEqual(new Set(statuses), new Set([404, 429]));
+});
