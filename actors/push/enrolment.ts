@@ -2,7 +2,7 @@
 
 import { child, type Element } from "../../xmpp/element.ts";
 import { DATA_FORMS_NS } from "../../xmpp/forms.ts";
-import { bareOf, parseJid, resourceOf } from "../../xmpp/jid.ts";
+import { bareOf, domainOf, parseJid, resourceOf } from "../../xmpp/jid.ts";
 import { serialize } from "../../xmpp/serialize.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
 import type { Envelope } from "../contract/mod.ts";
@@ -15,10 +15,13 @@ import {
   vetRegistration,
 } from "./messages.ts";
 import type { Registry } from "./registry.ts";
+import type { Device } from "./tables.ts";
 import type { Ties } from "./ties.ts";
 
 const MAX_NODE_LENGTH = 4096;
 const MAX_OPTIONS_LENGTH = 16_384;
+/** Apps register anew at each login. */
+const ABANDONED_AFTER_MS = 30 * 86_400_000;
 
 /** Checks registrations, and hands them to the registry. */
 export class Enrolment {
@@ -88,17 +91,34 @@ export class Enrolment {
       await this.context.call(vetRegistration, { owner, registration }, origin.host);
     }
     if (!await this.context.accountExists(owner)) throw new StanzaError("forbidden");
-    const { id } = await this.registry.add(owner, registration);
-    this.gateways.forgive(id);
-    this.ties.tie({ jid: from, session: origin.id }, id);
+    const isAbandoned = (device: Device): boolean => this.#isAbandoned(owner, device);
+    const device = await this.registry.add(owner, registration, isAbandoned);
+    if (!device) {
+      this.context.log.warn("Refused a push device beyond push_max_devices", { owner });
+      throw this.#noRoom(owner, registration);
+    }
+    this.gateways.forgive(device.id);
+    this.ties.tie({ jid: from, session: origin.id }, device.id);
+  }
+
+  /** A user cannot disable push on a phone that is gone, so it must not hold its place for ever. */
+  #isAbandoned(owner: string, { id, timestamp }: Device): boolean {
+    if (this.ties.isTied(owner, id)) return false;
+    const isRefused = this.gateways.healthOf(id).errorsInARow > 0;
+    return isRefused || Date.now() - timestamp > ABANDONED_AFTER_MS;
+  }
+
+  #noRoom(owner: string, { jid }: PushRegistration): StanzaError {
+    const limit = this.context.options(domainOf(owner)).push_max_devices;
+    return new StanzaError("resource-constraint", {
+      text: `Cannot enable push through "${jid}": an account can have ${limit} devices`,
+    });
   }
 
   async #merge(owner: string, registration: PushRegistration): Promise<"added" | "skipped"> {
     const outcome = await this.registry.merge(owner, checked(registration));
     if (outcome !== "full") return outcome === "added" ? "added" : "skipped";
-    throw new StanzaError("resource-constraint", {
-      text: `Cannot enable push through "${registration.jid}": newer devices fill push_max_devices`,
-    });
+    throw this.#noRoom(owner, registration);
   }
 }
 

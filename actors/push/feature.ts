@@ -55,7 +55,8 @@ export const feature = defineFeature({
     }),
     push_max_devices: option(types.integer(1, 100), {
       default: 5,
-      description: "Push registrations of one account; a further one displaces the oldest",
+      description:
+        "Push registrations of one account; a further one needs an abandoned one's place",
     }),
     push_max_hibernation_timeout: option(types.duration, {
       default: 259_200,

@@ -38,15 +38,25 @@ export class Registry {
     return await this.context.store.get(devices, [owner]) ?? [];
   }
 
-  /** Saves a registration as the newest, in place of any for the same device. */
-  async add(owner: string, registration: PushRegistration): Promise<Device> {
-    let device = { ...registration, id: randomId() };
+  /**
+   * Saves a registration as the newest, in place of any for the same device. In a full list it
+   * takes the place of the oldest that `isAbandoned`; with none, this resolves with `undefined`.
+   */
+  async add(
+    owner: string,
+    registration: PushRegistration,
+    isAbandoned: (device: Device) => boolean,
+  ): Promise<Device | undefined> {
+    let added: Device | undefined;
     await this.#change(owner, (held) => {
-      const id = held.find((other) => isSameService(other, device))?.id ?? device.id;
-      device = { ...device, id };
-      return this.#newest(owner, [...held.filter((other) => other.id !== id), device]);
+      const known = held.find((other) => isSameService(other, registration));
+      const isFull = this.#isFull(owner, held);
+      const replaced = known ?? (isFull ? held.find(isAbandoned) : undefined);
+      if (isFull && !replaced) return held;
+      added = { ...registration, id: known?.id ?? randomId() };
+      return [...held.filter((other) => other !== replaced), added];
     });
-    return device;
+    return added;
   }
 
   /** Saves a registration in its place by age, unless that is taken or beyond the quota. */
@@ -55,11 +65,11 @@ export class Registry {
     await this.#change(owner, (held) => {
       const known = held.find((other) => isSameService(other, registration));
       if (known && known.timestamp >= registration.timestamp) return held;
+      result = !known && this.#isFull(owner, held) ? "full" : "added";
+      if (result === "full") return held;
       const device = { ...registration, id: known?.id ?? randomId() };
       const all = [...held.filter((other) => other !== known), device];
-      const kept = this.#newest(owner, all.sort((a, b) => a.timestamp - b.timestamp));
-      result = kept.includes(device) ? "added" : "full";
-      return result === "added" ? kept : held;
+      return all.sort((a, b) => a.timestamp - b.timestamp);
     });
     return result;
   }
@@ -71,8 +81,8 @@ export class Registry {
     );
   }
 
-  #newest(owner: string, all: readonly Device[]): Device[] {
-    return all.slice(-this.context.options(domainOf(owner)).push_max_devices);
+  #isFull(owner: string, held: readonly Device[]): boolean {
+    return held.length >= this.context.options(domainOf(owner)).push_max_devices;
   }
 
   #change(owner: string, edit: (held: readonly Device[]) => readonly Device[]): Promise<void> {

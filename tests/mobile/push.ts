@@ -107,15 +107,15 @@ Deno.test("importance follows the first rule that matches", () => {
   }
 });
 
-Deno.test("registrations are checked, replaced, displaced by age and removed", async () => {
+Deno.test("registrations are checked, replaced, refused beyond the quota and removed", async () => {
   await using gateway = await Gateway.start(server);
   await using ann = await server.user("ann", { host: TIGHT });
   const request = (name: string, attrs = "") =>
     `<iq type="set"><${name} xmlns="${PUSH_NS}" ${attrs}/></iq>`;
   for (const node of ["z", "b", "z"]) await ann.iq(gateway.enabling(node));
   await server.restartActor("push");
-  await ann.iq(gateway.enabling("c"));
-  assert.deepEqual(await nodesOf(ann.bare), ["z", "c"]);
+  await ann.iqError(gateway.enabling("c"), "resource-constraint");
+  assert.deepEqual(await nodesOf(ann.bare), ["b", "z"]);
 
   await ann.iqError(request("enable"), "bad-request");
   await ann.iqError(request("enable", `jid="${ann.jid}"`), "bad-request");
@@ -124,10 +124,38 @@ Deno.test("registrations are checked, replaced, displaced by age and removed", a
   await ann.iqError(gateway.enabling("refused"), "not-allowed");
   await ann.iq(request("disable", `jid="unknown.example"`));
   await ann.iq(request("disable", `jid="${gateway.client.jid}" node="z"`));
-  assert.deepEqual(await nodesOf(ann.bare), ["c"]);
+  assert.deepEqual(await nodesOf(ann.bare), ["b"]);
   await ann.iq(gateway.enabling("d"));
   await ann.iq(request("disable", `jid="${gateway.client.jid}"`));
   assert.deepEqual(await nodesOf(ann.bare), []);
+});
+
+Deno.test("at the quota, the oldest abandoned device makes room, and no other", async () => {
+  await using gateway = await Gateway.start(server);
+  const { bare: owner, password } = await server.account("ann", { host: TIGHT });
+  const importing = (node: string, timestamp: number) => {
+    const registrations = [{ jid: gateway.client.jid, node, timestamp }];
+    return ask("call", importPushRegistrations, { accounts: [{ owner, registrations }] });
+  };
+  async function enable(node: string, condition?: string) {
+    await using phone = await server.login(owner, password);
+    const request = gateway.enabling(node);
+    await (condition ? phone.iqError(request, condition) : phone.iq(request));
+  }
+  await importing("old", 2);
+  await importing("older", 1);
+  assert.equal((await importing("imported", 3)).rejected.length, 1);
+  await server.restartActor("push");
+  await enable("a");
+  assert.deepEqual(await nodesOf(owner), ["old", "a"]);
+  await enable("b");
+  await enable("c", "resource-constraint");
+
+  const push_services = [{ jid: gateway.client.jid, node: "b" }];
+  await ask("emit", cloudNotifyPing, { user: owner, push_services });
+  await gateway.all(error("cancel", "item-not-found"));
+  await enable("c");
+  assert.deepEqual(await nodesOf(owner), ["a", "c"]);
 });
 
 Deno.test("only the gateway's lasting errors in a row remove one user's device", async () => {
