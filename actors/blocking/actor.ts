@@ -19,6 +19,7 @@ serve<typeof feature>(async (context) => {
       incoming: (envelope) => incoming(lists, envelope),
       outgoing: (envelope) => outgoing(lists, envelope),
       onBehalf: (envelope) => onBehalf(lists, effects, envelope),
+      directed: (envelope) => onBehalf(lists, effects, envelope),
     },
     answers: {
       importBlocklists: (request) => importLists(context, lists, requests, request.lists),

@@ -28,7 +28,7 @@ export async function outgoing(lists: Lists, { from, to }: Envelope): Promise<Ve
   return pass();
 }
 
-/** Stops what the server sends in an account's name. */
+/** Stops what the server sends in an account's name, and keeps presence from blocked resources. */
 export async function onBehalf(
   lists: Lists,
   effects: PresenceEffects,
@@ -38,7 +38,8 @@ export async function onBehalf(
   if (origin.id === feature.name) return pass();
   // Were a cancellation stopped, the contact's roster would keep a subscription that has ended.
   if (isCancellation(stanza) && !effects.isDiscardingRequest(owner, to)) return pass();
-  if (!blocks(owner, await lists.get(owner), to)) return pass();
+  const list = await lists.get(owner);
+  if (!blocks(owner, list, to)) return effects.steer(owner, list, stanza, to) ? drop() : pass();
   if (isRequest(stanza)) throw blockedError();
   return drop();
 }

@@ -32,6 +32,18 @@ export function blocks(owner: string, list: List, jid: string): boolean {
   return list.has(jid) || list.has(bare) || list.has(domainOf(bare));
 }
 
+const resourceIndexes = new WeakMap<List, ReadonlyMap<string, readonly string[]>>();
+
+/** The full JIDs of a contact that a list names one by one. */
+export function blockedResources(list: List, contact: string): readonly string[] {
+  let index = resourceIndexes.get(list);
+  if (!index) {
+    index = Map.groupBy([...list].filter((jid) => jid !== bareOf(jid)), bareOf);
+    resourceIndexes.set(list, index);
+  }
+  return index.get(contact) ?? [];
+}
+
 /** The only writer of the `blocked` table. It has the router watch those who block anyone. */
 export class Lists {
   readonly #turns = new KeyedQueue();

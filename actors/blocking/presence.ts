@@ -1,6 +1,6 @@
 /** What blocking and unblocking do to presence, in both directions. */
 
-import { type Element, xml } from "../../xmpp/element.ts";
+import { type Element, withAttrs, xml } from "../../xmpp/element.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import type { Session } from "../contract/mod.ts";
 import { directedPresenceOf, sendPresence } from "../presence/messages.ts";
@@ -13,7 +13,7 @@ import {
   rosterItems,
 } from "../roster/messages.ts";
 import type { BlockingContext } from "./feature.ts";
-import { blocks, type ListChange } from "./lists.ts";
+import { blockedResources, blocks, type List, type ListChange } from "./lists.ts";
 
 /** Subscriptions stay as they are, so that nobody can tell a block from a logout. */
 export class PresenceEffects {
@@ -33,14 +33,39 @@ export class PresenceEffects {
     const roster = await this.context.store.scan(rosterItems, { prefix: [owner] });
     const told = new Set<string>();
     for (const { key: [, contact], value: item } of roster) {
-      if (isRestored(contact)) await this.#restore(owner, contact, item);
-      if (!isCut(contact)) continue;
-      this.#cut(owner, contact, item);
-      if (contactSeesOwner(item)) told.add(contact);
+      const restored = isRestored(contact) ? [contact] : blockedResources(before, contact);
+      for (const jid of restored.filter(isRestored)) await this.#restore(owner, jid, item);
+      const cut = isCut(contact) ? [contact] : blockedResources(after, contact);
+      for (const jid of cut.filter(isCut)) {
+        this.#cut(owner, jid, item);
+        if (contactSeesOwner(item)) told.add(jid);
+      }
     }
     if (after.size < before.size) return;
     await this.#endDirected(owner, isCut, told);
     await this.#discardRequests(owner, isCut);
+  }
+
+  /**
+   * Sends presence for a contact's bare JID past the resources that are blocked. Returns `false`
+   * if there is no need to, and the stanza may go as it is.
+   */
+  steer(owner: string, list: List, presence: Element, contact: string): boolean {
+    const { context } = this;
+    const { from = owner, type } = presence.attrs;
+    if (presence.name !== "presence" || (type && type !== "unavailable")) return false;
+    const hidden = blockedResources(list, contact).filter((jid) => blocks(owner, list, jid));
+    if (hidden.length === 0) return false;
+    if (this.#isLocal(contact)) {
+      for (const { jid } of this.#available(contact)) {
+        if (!hidden.includes(jid)) context.send(withAttrs(presence, { to: jid }));
+      }
+      return true;
+    }
+    // Another server gives it to all resources, so the blocked ones can only be told otherwise.
+    context.send(withAttrs(presence, { to: contact }));
+    if (!type) hidden.forEach((jid) => context.send(unavailable(from, jid)));
+    return true;
   }
 
   #cut(owner: string, contact: string, item: RosterItem): void {
@@ -51,8 +76,9 @@ export class PresenceEffects {
     }
     if (!ownerSeesContact(item)) return;
     // The contact's logout will not get through, so it would stay online on the owner's screens.
-    const isLocal = context.domain(domainOf(contact))?.kind === "host";
-    const gone = isLocal ? this.#available(contact).map(({ jid }) => jid) : [contact];
+    const gone = this.#isLocal(contact) && contact === bareOf(contact)
+      ? this.#available(contact).map(({ jid }) => jid)
+      : [contact];
     for (const { jid } of own) context.write(jid, gone.map((from) => unavailable(from, jid)));
   }
 
@@ -64,7 +90,7 @@ export class PresenceEffects {
       await context.call(sendPresence, { owner, contact, presence: "current" }, host);
     }
     if (ownerSeesContact(item)) {
-      context.send(xml("presence", { type: "probe", from: owner, to: contact }));
+      context.send(xml("presence", { type: "probe", from: owner, to: bareOf(contact) }));
     }
   }
 
@@ -80,7 +106,8 @@ export class PresenceEffects {
       return;
     }
     for (const { from, to } of await context.call(directedPresenceOf, { owner }, host)) {
-      const wasTold = told.has(bareOf(to)) && context.sessions.get(from)?.presence;
+      const wasTold = (told.has(to) || told.has(bareOf(to))) &&
+        context.sessions.get(from)?.presence;
       if (isCut(to) && !wasTold) context.send(unavailable(from, to));
     }
   }
@@ -98,6 +125,10 @@ export class PresenceEffects {
         this.#discarding.delete(pair);
       }
     }
+  }
+
+  #isLocal(contact: string): boolean {
+    return this.context.domain(domainOf(contact))?.kind === "host";
   }
 
   #available(account: string): Session[] {

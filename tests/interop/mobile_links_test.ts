@@ -83,6 +83,14 @@ Deno.test("a contact elsewhere is copied, blocked and unblocked, and gets no rem
   await link.expect(`<presence from="${ann.jid}"><priority>1</priority></presence>`);
   await link.expect(`<presence from="${ann.bare}" type="probe"/>`);
 
+  const phone = `${far.user}/phone`;
+  const hidden = `<presence from="${ann.jid}" to="${phone}" type="unavailable"/>`;
+  await ann.iq(block(phone));
+  await link.expect(hidden);
+  await ann.goOnline(2);
+  await link.expect(`<presence to="${far.user}"><priority>2</priority></presence>`);
+  await link.expect(hidden);
+
   const reminder = setting(HOME, "2999-01-01T00:00:00Z", "x");
   link.send(reminder.replace("<iq", `<iq id="r" from="${far.user}"`));
   await link.expect(`<iq id="r">${error("auth", "forbidden")}</iq>`);

@@ -104,6 +104,29 @@ Deno.test("blocked contacts see each other go offline, and come back when unbloc
   assert.deepEqual(await itemsOf(bob), [{ jid: ann.bare, subscription: "none" }]);
 });
 
+Deno.test("blocking one device of a contact hides presence from that one alone", async () => {
+  await using ann = await online("ann");
+  await using bob = await online("bob");
+  await befriend(ann, bob);
+  await using desk = await bob.anotherDevice();
+  await desk.goOnline();
+  await Promise.all([ann, bob, desk].map((client) => client.drain()));
+  const fromAnn = (content = "") => `<presence from="${ann.jid}">${content}</presence>`;
+
+  await ann.iq(block(bob.jid));
+  await bob.next(`<presence from="${ann.jid}" type="unavailable"/>`);
+  await ann.next(`<presence from="${bob.jid}" type="unavailable"/>`);
+  await ann.goOnline(5);
+  await desk.next(fromAnn("<priority>5</priority>"));
+  ann.send(`<presence to="${bob.bare}"><show>dnd</show></presence>`);
+  await desk.next(fromAnn("<show>dnd</show>"));
+  await bob.expectNone(fromAnn());
+
+  await ann.iq(unblock(bob.jid));
+  await bob.expect(fromAnn("<priority>5</priority>"));
+  await ann.expect(`<presence from="${bob.jid}" type="(absent)"/>`);
+});
+
 Deno.test("a blocked subscriber gets none of the account's notifications or items", async () => {
   await using ann = await online("ann");
   await using bob = await online("bob");
@@ -184,6 +207,19 @@ Deno.test("a report reaches the admins, at a bounded rate", async () => {
   const flood = childText(await admin.expect(`<message from="localhost"/>`), "body")!;
   assert.equal(flood.match(/ for abuse/g)!.length, 19);
   assert.equal((await listOf(ann)).length, 32);
+});
+
+Deno.test("spam_report_recipients get the reports in place of the admins", async () => {
+  await server.addAccount("warden@localhost", "a long password");
+  await using warden = await server.login("warden@localhost", "a long password");
+  await using admin = await server.admin();
+  await using ann = await server.user("ann", { host: TIGHT });
+  await Promise.all([warden.goOnline(), admin.goOnline()]);
+  const report = `<report xmlns="urn:xmpp:reporting:1" reason="urn:xmpp:reporting:spam"/>`;
+  await ann.iq(set("block", `<item jid="spam@example.org">${report}</item>`));
+  const body = `<body>${ann.bare} reported spam@example.org for spam</body>`;
+  await warden.expect(`<message from="${TIGHT}">${body}</message>`);
+  await admin.expectNone(`<message from="${TIGHT}"/>`);
 });
 
 Deno.test("block lists are imported once, exported, and erased with the account", async () => {

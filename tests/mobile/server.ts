@@ -17,6 +17,7 @@ export const server = sharedServer({
         modules_enabled: ["pastebin"],
         modules_disabled: ["archive"],
         blocklist_max_items: 2,
+        spam_report_recipients: ["warden@localhost"],
         offline_message_limit: 2,
         reminders_max_pending: 2,
         reminders_max_length: 20,
