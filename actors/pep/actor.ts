@@ -14,7 +14,7 @@ import { RosterCache } from "../lib/roster-cache.ts";
 import { contactSeesOwner } from "../roster/messages.ts";
 import { answerFor, withAccount } from "./account.ts";
 import { Arrivals } from "./arrivals.ts";
-import { checkDefaults, seedBookmarks } from "./bookmarks.ts";
+import { seedBookmarks } from "./bookmarks.ts";
 import { Devices } from "./devices.ts";
 import type { feature } from "./feature.ts";
 import { performOnView } from "./legacy-bookmarks.ts";
@@ -31,7 +31,6 @@ serve<typeof feature>((context) => {
   const homes = new Homes(accountRealm({ context, rosters, devices }));
   const parts: Parts = { context, homes, rosters, devices };
   const arrivals = new Arrivals(parts);
-  checkDefaults(context.log, context.settings);
 
   async function pubsub(
     home: Home,
@@ -99,6 +98,5 @@ serve<typeof feature>((context) => {
       },
     },
     sessionChanged: (change) => arrivals.sessionChanged(change),
-    reload: (next) => checkDefaults(context.log, next),
   };
 });

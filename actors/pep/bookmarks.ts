@@ -15,7 +15,7 @@ import type { Draft } from "../lib/pubsub/ties.ts";
 import { BOOKMARKS, LEGACY_BOOKMARKS } from "./namespaces.ts";
 import { type DefaultBookmark, roomAddress } from "./options.ts";
 import { contentOf, nodeToEdit, ownItem } from "./own-nodes.ts";
-import type { Parts, PepContext } from "./parts.ts";
+import type { Parts } from "./parts.ts";
 import { privateChanges } from "./private-store.ts";
 import { clearedBookmarks, privateXml } from "./tables.ts";
 
@@ -25,23 +25,12 @@ interface Bookmark extends Omit<DefaultBookmark, "jid"> {
   readonly extensions?: readonly Element[];
 }
 
-/** Logs the default bookmarks that are left out. */
-export function checkDefaults(log: PepContext["log"], settings: PepContext["settings"]): void {
-  const all = Object.values(settings.optionsByDomain).flatMap((it) => it.default_bookmarks);
-  for (const jid of new Set(all.map((bookmark) => bookmark.jid))) {
-    if (!roomAddress(jid)) log.warn("Skipping a default bookmark that is no room address", { jid });
-  }
-}
-
 /** Gives the default bookmarks to an account that has never stored any. */
 export async function seedBookmarks({ context }: Parts, home: Home): Promise<void> {
   if (home.nodes.has(BOOKMARKS)) return;
-  const publish = context.options(domainOf(home.address)).default_bookmarks.flatMap((given) => {
-    const jid = roomAddress(given.jid);
-    return jid
-      ? ownItem(home, jid, nativeForm({ ...given, name: given.name ?? localOf(jid) }))
-      : [];
-  });
+  const publish = context.options(domainOf(home.address)).default_bookmarks.map((given) =>
+    ownItem(home, given.jid, nativeForm({ ...given, name: given.name ?? localOf(given.jid) }))
+  );
   if (publish.length === 0 || await context.store.get(clearedBookmarks, [home.address])) return;
   try {
     await saveItems(home, nodeToEdit(home, BOOKMARKS).node, { publish });

@@ -26,7 +26,9 @@ const bookmark: OptionType<DefaultBookmark> = {
     const given = bookmarkTable.parse(typeof raw === "string" ? { jid: raw } : raw, source);
     if (!given) return undefined;
     if (given.jid === undefined) throw new OptionError('must have the key "jid"');
-    return { autojoin: true, ...given, jid: given.jid };
+    const jid = roomAddress(given.jid);
+    if (jid) return { autojoin: true, ...given, jid };
+    throw new OptionError(`must name a room as "NAME@SERVICE", not "${given.jid}"`);
   },
 };
 

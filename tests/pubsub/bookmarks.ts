@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { builtInFeatures } from "../../actors/features.ts";
+import { checkConfig } from "../../cli/config/check.ts";
 import { elements } from "../../xmpp/element.ts";
 import { serialize } from "../../xmpp/serialize.ts";
 import { subscribe } from "../contacts/dialogue.ts";
@@ -88,12 +90,19 @@ Deno.test("default bookmarks are the same in each form, and an emptied list stay
   );
   await follow(cleo, LEGACY);
   await cleo.expect(published(cleo.bare, LEGACY, "current", defaults));
-  await server.expectLog(/default bookmark that is no room address/);
 
   await ann.iq(query("set", list()));
   await bob.iq(owner("set", "", `<delete node="${NATIVE}"/>`));
   for (const client of [ann, bob]) {
     assert.equal(await stored(client), `<storage xmlns="${LEGACY}"/>`);
+  }
+});
+
+Deno.test("a default bookmark that is no room is a mistake in the config", () => {
+  for (const entry of ["not a room@", "rooms.test", { jid: "a@b@c" }]) {
+    const settings = { default_bookmarks: ["lobby@rooms.test", entry] };
+    const { problems } = checkConfig(settings, builtInFeatures, "/");
+    assert.match(problems[0]?.message ?? "none", /default_bookmarks.*item 2.* must name a room/);
   }
 });
 

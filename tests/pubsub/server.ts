@@ -13,13 +13,16 @@ export const server = sharedServer({
         pep_max_nodes: 3,
         pep_max_bytes: 8000,
         private_max_bytes: 2000,
+        pubsub_max_nodes: 2,
+        pubsub_max_items: 2,
+        pubsub_max_bytes: 8000,
+        pubsub_max_subscriptions: 2,
       },
       "club.test": {
         pubsub_creators: "local",
         default_bookmarks: [
           "Lobby@rooms.test",
           { jid: "staff@rooms.test", name: "Staff", autojoin: false, nick: "me", password: "pw" },
-          "not a room@",
         ],
       },
     },

@@ -193,6 +193,49 @@ Deno.test("malformed requests get the errors of XEP-0060", async () => {
   assert.deepEqual(await idsOf(admin, SERVICE, node), [longest]);
 });
 
+Deno.test("each quota of the service refuses more, and loses nothing", async () => {
+  const small = "pubsub.small.test";
+  await using admin = await server.admin();
+  await using ann = await server.user("ann");
+  const node = await create(admin, { max_items: "max" }, small);
+  const other = await create(admin, {}, small);
+  await admin.iqError(pubsub("set", small, "<create/>"), "policy-violation");
+
+  const large = note("x".repeat(4000));
+  await admin.iq(publish(small, node, "1", large));
+  await admin.iqError(publish(small, other, "1", large), "policy-violation");
+  await admin.iq(publish(small, node, "2"));
+  await admin.iqError(publish(small, node, "3"), "conflict");
+  assert.deepEqual(await idsOf(admin, small, node), ["1", "2"]);
+
+  for (const jid of [ann.bare, ann.jid, ann.jid]) await ann.iq(subscribeTo(small, node, jid));
+  await admin.iqError(subscribeTo(small, node, admin.bare), "policy-violation");
+  await admin.iq(publish(small, node, "2"));
+  await ann.expect(published(small, node, "2"));
+  for (const name of [node, other]) await admin.iq(owner("set", small, `<delete node="${name}"/>`));
+});
+
+Deno.test("an account's subscriptions and a node's affiliations are bounded", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  await ann.iq(publish("", "news", "1", note("1"), { access_model: "open" }));
+  const subscribing = (index: number) => subscribeTo(ann.bare, "news", `${bob.bare}/${index}`);
+  await Promise.all(Array.from({ length: 16 }, (_, index) => bob.iq(subscribing(index))));
+  await bob.iqError(subscribing(16), "policy-violation");
+
+  const members = Array.from(
+    { length: 250 },
+    (_, index) => `<affiliation jid="m${index}@example.org" affiliation="member"/>`,
+  );
+  await ann.iq(owner("set", "", `<affiliations node="news">${members.join("")}</affiliations>`));
+  await ann.iqError(affiliate("", "news", bob.bare, "outcast"), "policy-violation");
+  await ann.iq(affiliate("", "news", "m0@example.org", "outcast"));
+  for (const [list, count] of [["affiliations", 251], ["subscriptions", 16]]) {
+    const result = await ann.iq(owner("get", "", `<${list} node="news"/>`));
+    assert.equal(elements(elements(elements(result)[0])[0]).length, count);
+  }
+});
+
 Deno.test("whoever takes a removed account's name inherits nothing", async () => {
   const club = "pubsub.club.test";
   await using bob = await server.user("bob");
