@@ -11,9 +11,6 @@ import { newFileId, timeOfFile } from "./ids.ts";
 import { checkQuotas } from "./quota.ts";
 import { type FileFacts, files, type Holding, holdings, openSlots } from "./tables.ts";
 
-/** An upload must begin this soon after its slot was given out. */
-const SLOT_LIFE_MS = 600_000;
-
 /** A file, or a slot for one. */
 export interface Upload extends FileFacts {
   readonly id: string;
@@ -73,7 +70,7 @@ export class Ledger {
       store.get(openSlots, [id]),
     ]);
     if (!holding || this.#hasExpired(id, holding)) return undefined;
-    if (tokenHash !== undefined && hasLapsed(id)) return undefined;
+    if (tokenHash !== undefined && this.#hasLapsed(id)) return undefined;
     const facts = await store.get(files, [holding.owner, id]);
     return facts && { ...facts, id, service: holding.service, tokenHash };
   }
@@ -109,7 +106,7 @@ export class Ledger {
 
   async #closeLapsedSlots(): Promise<void> {
     for await (const { key: [id] } of this.context.store.iterate(openSlots)) {
-      if (!hasLapsed(id)) break;
+      if (!this.#hasLapsed(id)) break;
       if (!this.arriving.has(id)) await this.#delete(id);
     }
   }
@@ -127,6 +124,10 @@ export class Ledger {
     this.#count(holding.service, -holding.size);
   }
 
+  #hasLapsed(id: string): boolean {
+    return Date.now() - timeOfFile(id) > this.context.options().http_file_share_slot_lifetime;
+  }
+
   #hasExpired(id: string, { service }: Holding): boolean {
     const life = this.context.options(service).http_file_share_expires_after;
     return Date.now() - timeOfFile(id) >= life;
@@ -139,8 +140,4 @@ export class Ledger {
   #inTurn<Value>(task: () => Promise<Value>): Promise<Value> {
     return this.#turns.run("all", task);
   }
-}
-
-function hasLapsed(id: string): boolean {
-  return Date.now() - timeOfFile(id) > SLOT_LIFE_MS;
 }

@@ -20,6 +20,11 @@ export const options = {
     default: "1w",
     description: "How long an uploaded file is kept",
   }),
+  http_file_share_slot_lifetime: option(types.duration, {
+    default: "10min",
+    description: "How soon after asking for a slot a client must begin its upload",
+    serverWide: true,
+  }),
   http_file_share_allowed_file_types: option(types.list(types.string), {
     default: [],
     description: 'The only types that may be uploaded, as in `["image/*"]`; empty for all',

@@ -105,6 +105,19 @@ Deno.test("an upload of the wrong size, or cut short, leaves nothing and can be 
   assert.equal(await slot.put("12345"), 201);
 });
 
+Deno.test("a slot that is not used in time lapses, and gives its room back", async () => {
+  await using ann = await server.user("ann");
+  const quota = { http_file_share_daily_quota: 10 };
+  await using _ = await configured(quota);
+  const kept = await upload(server, ann, "1234");
+  const unused = await getSlot(server, ann, 6);
+  await ann.iqError(slotRequest(6), "resource-constraint");
+  await server.reload({ ...quota, http_file_share_slot_lifetime: 0.001 });
+  assert.equal(await unused.put("123456"), 404);
+  await ann.iq(slotRequest(6));
+  assert.equal(await kept.status(), 200);
+});
+
 Deno.test("each quota refuses the next file and keeps the last, until its owner goes", async () => {
   await using ann = await server.user("ann");
   await using bob = await server.user("bob");
