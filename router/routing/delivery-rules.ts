@@ -35,7 +35,9 @@ export function recipientsOf(passage: Passage, sessions: SessionRegistry): reado
 }
 
 /** Whether the sender hears nothing of a stanza that nobody took. */
-export function vanishesUntaken({ stanza, type }: Passage): boolean {
+export function vanishesUntaken({ stanza, type, to }: Passage, sessions: SessionRegistry): boolean {
+  // A bounce would take a closing session out of the room ahead of its own last messages.
+  if (type === "groupchat" && sessions.holder(to.full)) return true;
   return stanza.name === "presence" || type === "headline";
 }
 

@@ -21,7 +21,7 @@ import { Outboxes } from "./outboxes.ts";
 import type { Outlet, Outlets } from "./outlet.ts";
 import { actorSource, Passage, type Source } from "./passage.ts";
 import { Requests } from "./requests.ts";
-import { flawOf } from "./stanza-checks.ts";
+import { flawOf, hazardIn } from "./stanza-checks.ts";
 import { Tally } from "./tally.ts";
 
 const REFUSED: Outcome = { deliveredTo: [], refused: true };
@@ -59,6 +59,8 @@ export class Pipeline {
    */
   receive(stanza: Element, from: Jid | undefined, source: Source): Pending {
     const passage = new Passage(stanza, from, source);
+    const hazard = hazardIn(stanza);
+    if (hazard) return this.#bounce(passage, hazard);
     const highWater = this.#layout.options.actor_queue_limit / 2;
     if (this.outboxes.backlog <= highWater) return this.start(passage);
     return this.outboxes.downTo(highWater / 2).then(() => this.start(passage));
@@ -124,7 +126,7 @@ export class Pipeline {
     }
     const handler = this.hooks.handlerFor(passage);
     if (handler) return this.#handle(passage, handler);
-    const bounced = vanishesUntaken(passage)
+    const bounced = vanishesUntaken(passage, this.sessions)
       ? undefined
       : this.#bounce(passage, new StanzaError("service-unavailable"));
     return this.#observe(passage, REFUSED) ?? bounced;

@@ -1,6 +1,7 @@
 /** The rules of RFC 6120 §8 that hold for every stanza, so that no feature has to check them. */
 
 import { CLIENT_NS, type Element, elements } from "../../xmpp/element.ts";
+import { unportablePart } from "../../xmpp/portable.ts";
 import { isRequest, StanzaError } from "../../xmpp/stanza.ts";
 
 const IQ_TYPES = new Set(["get", "set", "result", "error"]);
@@ -34,6 +35,13 @@ export function flawOf(stanza: Element): StanzaError | undefined {
     return badRequest("A request needs exactly one child element");
   }
   return undefined;
+}
+
+/** Why a stanza that came over a connection must not reach other people's parsers, if so. */
+export function hazardIn(stanza: Element): StanzaError | undefined {
+  const part = unportablePart(stanza, CLIENT_NS);
+  if (part === undefined) return undefined;
+  return new StanzaError("policy-violation", { text: `Cannot relay the stanza: ${part}` });
 }
 
 function badRequest(text: string): StanzaError {

@@ -142,3 +142,29 @@ Deno.test("one sender's order holds between archived and unarchived messages", a
   }
   await bob.next(`<iq id="last"/>`);
 });
+
+Deno.test("a stanza that would end an expat client's stream is refused, and its sender stays", async () => {
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  for (const part of [`<x xmlns="a}b"/>`, "<😀/>"]) {
+    ann.send(`<message to="${bob.jid}"><body>Hi</body>${part}</message>`);
+    await ann.next(`<message type="error">${error("policy-violation")}</message>`);
+  }
+  await bob.expectNone();
+});
+
+Deno.test("a bot that joins a room, speaks and hangs up at once loses no message", async () => {
+  await using ann = await server.user("ann");
+  await using bot = await server.user("bot");
+  const room = "alerts@conference.localhost";
+  const join = (nick: string) =>
+    `<presence to="${room}/${nick}"><x xmlns="http://jabber.org/protocol/muc"/></presence>`;
+  ann.send(join("ann"));
+  await ann.expect("<message><subject/></message>");
+  const lines = [..."123456789"].map((n) => `<body>${n}</body>`);
+  const said = lines.map((line) => `<message type="groupchat" to="${room}">${line}</message>`);
+  bot.stream.socket!.end(join("bot") + said.join(""));
+  for (const line of lines) await ann.expect(`<message>${line}</message>`);
+  await ann.expect(`<presence from="${room}/bot" type="unavailable"/>`);
+  await bot.cut();
+});
