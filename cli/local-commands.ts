@@ -7,6 +7,7 @@ export const localCommands: Readonly<Record<string, () => Promise<LocalCommand>>
   "reload": async () => (await import("./commands/reload.ts")).reload,
   "actors": async () => (await import("./commands/actors.ts")).list,
   "actors restart": async () => (await import("./commands/actors.ts")).restart,
+  "cluster status": async () => (await import("./commands/cluster.ts")).status,
   "init": async () => (await import("./commands/init.ts")).init,
   "check": async () => (await import("./commands/check.ts")).check,
   "backup": async () => (await import("./commands/backup.ts")).backup,

@@ -75,11 +75,11 @@ export class ActorDesk {
     const { router } = this;
     switch (name) {
       case listLinks.name:
-        return router.links;
+        return router.cluster?.overview.links() ?? router.links;
       case listActors.name:
         return router.runtime.actors.map(({ status }) => status);
       case routerCounters.name:
-        return router.counters;
+        return router.cluster?.overview.counters() ?? router.counters;
       case probeLink.name:
         return router.federation.probe(payload as Pair);
       default:

@@ -8,6 +8,7 @@ import {
 } from "../actors/contract/mod.ts";
 import { ActorDesk } from "./actor-desk.ts";
 import { Clients } from "./client/clients.ts";
+import type { ClusterNode } from "./cluster/node.ts";
 import type { LogSink } from "./config.ts";
 import type { Layout } from "./layout.ts";
 import { Announcer } from "./links/announcer.ts";
@@ -38,21 +39,24 @@ export class Router {
   readonly components: Components = new Components(this);
   networks: Networks;
 
-  constructor(layout: Layout, private readonly sink: LogSink) {
+  constructor(layout: Layout, private readonly sink: LogSink, readonly cluster?: ClusterNode) {
     const desk = new ActorDesk(this);
     this.log = createLogger(
       () => this.layout.options.log_level,
       (level, message, fields) => this.#record("router", level, message, fields),
     );
-    this.sessions = new SessionRegistry((change, madeBy) => this.runtime.announce(change, madeBy));
+    this.sessions = new SessionRegistry((change, madeBy) => {
+      cluster?.directory.publish(change);
+      return this.runtime.announce(change, madeBy);
+    });
     this.runtime = new Runtime(layout, {
       log: this.log,
       sessions: () => this.sessions.all().map(({ facts }) => facts),
       instruct: (actor, instruction) => desk.instruct(actor, instruction),
       answer: (actor, question) => desk.answer(actor, question),
       record: (source, level, message, fields) => this.#record(source, level, message, fields),
-    });
-    const outlets = { remote: this.federation, component: this.components };
+    }, cluster?.actors.supervise);
+    const outlets = cluster?.outlets ?? { remote: this.federation, component: this.components };
     this.pipeline = new Pipeline(this.runtime, this.sessions, outlets, this.log);
     this.intake = new Intake(this.pipeline);
     this.certificates = new Certificates(this.log);

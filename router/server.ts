@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { clusterStatus } from "../actors/contract/cluster.ts";
 import {
   type ActorStatus,
   type Call,
@@ -11,6 +12,7 @@ import {
 } from "../actors/contract/mod.ts";
 import type { CommandCall, Progress } from "../actors/contract/protocol.ts";
 import { StreamError } from "../xmpp/stream-error.ts";
+import type { ClusterNode } from "./cluster/node.ts";
 import type { Config, LogSink } from "./config.ts";
 import { Layout } from "./layout.ts";
 import { HttpFront } from "./net/http-front.ts";
@@ -26,6 +28,8 @@ export interface StartOptions {
   /** With `false`, no port is opened, and actors start only when a command needs them. */
   readonly serving: boolean;
   readonly log: LogSink;
+  /** Reads the config again and applies it, for when another node of the cluster asks. */
+  readonly reread?: () => Promise<void>;
 }
 
 /** Takes a line of a command's output. */
@@ -46,8 +50,11 @@ export class Server {
   #stopped?: Promise<void>;
 
   /** Resolves once all ports listen. */
-  static async start(config: Config, { serving, log }: StartOptions): Promise<Server> {
-    const server = new Server(new Layout(config, { startedAt: Date.now(), serving }), log);
+  static async start(config: Config, { serving, log, reread }: StartOptions): Promise<Server> {
+    const cluster = serving && config.options.nats_url
+      ? new (await import("./cluster/node.ts")).ClusterNode(config, reread)
+      : undefined;
+    const server = new Server(new Layout(config, { startedAt: Date.now(), serving }), log, cluster);
     try {
       await (serving ? server.#serve() : server.#router.runtime.start());
       return server;
@@ -57,8 +64,8 @@ export class Server {
     }
   }
 
-  private constructor(layout: Layout, sink: LogSink) {
-    const router = this.#router = new Router(layout, sink);
+  private constructor(layout: Layout, sink: LogSink, cluster?: ClusterNode) {
+    const router = this.#router = new Router(layout, sink, cluster);
     const http = new HttpFront(router, router.certificates);
     this.#kinds = [
       { name: "c2s", accept: (socket) => this.#acceptClient(socket, false) },
@@ -111,6 +118,11 @@ export class Server {
     });
   }
 
+  /** Has the other nodes of a cluster reload their own config files. */
+  async reloadOtherNodes(): Promise<void> {
+    await this.#router.cluster?.overview.reloadOthers();
+  }
+
   /** Runs a feature's command, named by its words, and resolves with its exit code. */
   async runCommand(words: string, call: CommandCall, output: CommandOutput): Promise<number> {
     const { runtime, layout } = this.#router;
@@ -147,19 +159,24 @@ export class Server {
     request: Request,
     domain?: string,
   ): Promise<Answer> {
-    return this.#router.runtime.call(call, request, domain);
+    const { runtime, cluster } = this.#router;
+    if (cluster && call.name === clusterStatus.name) {
+      return Promise.resolve(cluster.overview.status as Answer);
+    }
+    return runtime.call(call, request, domain);
   }
 
   /** Closes all streams with `system-shutdown`, lets the actors flush, and ends them. */
   stop(reason: string): Promise<void> {
     return this.#stopped ??= this.#inTurn(async () => {
-      const { clients, components, federation, pipeline, runtime, layout } = this.#router;
+      const { clients, components, federation, pipeline, runtime, layout, cluster } = this.#router;
       const shutdown = new StreamError("system-shutdown");
       this.#router.listeners.stopAccepting();
+      const othersCarryOn = await cluster?.handOver();
       await waitAtMost(STOP_STEP_MS, clients.closeAll(shutdown));
       pipeline.requests.abandon();
       await waitAtMost(STOP_STEP_MS, pipeline.outboxes.downTo(0));
-      if (layout.run.serving) {
+      if (layout.run.serving && !othersCarryOn) {
         await waitAtMost(STOP_STEP_MS, runtime.emit(serverStopping, { reason }));
       }
       // Last, so that other servers learn that our users and rooms have gone.
@@ -172,7 +189,7 @@ export class Server {
   }
 
   async #serve(): Promise<void> {
-    const { runtime, layout } = this.#router;
+    const { runtime, layout, cluster } = this.#router;
     const useCertificates = await this.#loadCertificates(layout);
     useCertificates();
     // Ports are bound before the actors start, since a port may be chosen only now, and URLs hold it.
@@ -181,10 +198,11 @@ export class Server {
     const first = this.addresses.find(({ listener }) => listener === web?.listener);
     const http = first && { secure: first.listener === "https", port: first.port };
     runtime.layout = new Layout(layout.config, { ...layout.run, http });
+    const othersServe = await cluster?.join(this.#router);
     await runtime.start();
     this.#router.listeners.letIn();
     this.#watchCertificates();
-    await runtime.emit(serverStarted, {});
+    if (!othersServe) await runtime.emit(serverStarted, {});
   }
 
   /** Opens the listeners that are not open yet. That for components waits until there is one. */
@@ -239,6 +257,7 @@ export class Server {
   async #release(): Promise<void> {
     this.#renewal.clear();
     this.#router.listeners.stopAccepting();
+    await this.#router.cluster?.leave();
     await Promise.all([this.#router.listeners.closeConnections(), this.#router.runtime.stop()]);
     this.#router.pipeline.requests.abandon();
   }

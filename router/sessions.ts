@@ -24,6 +24,8 @@ export interface BoundSession {
    * is never handed back: its writer learns what became of it from `flushed`.
    */
   send(stanza: Element, wire?: string): void;
+  /** Set if it is on another node. Takes a stanza for many, which gets its `to` only there. */
+  sendCopy?(stanza: Element): void;
   /** Resolves with `true` when the client has taken all that was sent, else with `false`. */
   flushed(): Promise<boolean>;
   /** Messages to the bare JID reach it from now on. */
@@ -32,9 +34,10 @@ export interface BoundSession {
   close(error: StreamError): Promise<void>;
 }
 
-type Announce = (change: SessionChange, madeBy?: Supervisor) => Promise<void>;
+/** Makes a change known. The registry has its own, and takes another for a change from elsewhere. */
+export type Announce = (change: SessionChange, madeBy?: Supervisor) => Promise<void>;
 
-/** The sessions of this server, by address. */
+/** The sessions of this server, on whichever node, by address. */
 export class SessionRegistry {
   readonly #byJid = new Map<string, BoundSession>();
   readonly #byAccount = new Map<string, readonly BoundSession[]>();
@@ -61,27 +64,38 @@ export class SessionRegistry {
   }
 
   /** Adds a session whose full JID is free. */
-  add(session: BoundSession): void {
+  add(session: BoundSession, announce = this.announce): void {
     this.#byJid.set(session.facts.jid, session);
     this.#byAccount.set(session.bare, [...this.of(session.bare), session]);
-    void this.announce({ after: session.facts });
+    void announce({ after: session.facts });
+  }
+
+  /** Puts another object in the place of the same session. */
+  replace(old: BoundSession, session: BoundSession): void {
+    this.#byJid.set(old.facts.jid, session);
+    this.#byAccount.set(old.bare, this.of(old.bare).map((each) => each === old ? session : each));
   }
 
   /** Removes a session, and resolves once the actors have reacted. */
-  async remove(session: BoundSession): Promise<void> {
+  async remove(session: BoundSession, announce = this.announce): Promise<void> {
     const { facts } = session;
     if (this.#byJid.get(facts.jid) !== session) return;
     this.#byJid.delete(facts.jid);
     const others = this.of(bareOf(facts.jid)).filter((other) => other !== session);
     if (others.length > 0) this.#byAccount.set(session.bare, others);
     else this.#byAccount.delete(session.bare);
-    await this.announce({ before: facts });
+    await announce({ before: facts });
   }
 
-  setPresence(session: BoundSession, presence: Element | undefined, madeBy: Supervisor): void {
+  setPresence(
+    session: BoundSession,
+    presence: Element | undefined,
+    madeBy?: Supervisor,
+    announce = this.announce,
+  ): void {
     const before = session.facts;
     session.facts = withPresence(before, presence);
-    void this.announce({ before, after: session.facts }, madeBy);
+    void announce({ before, after: session.facts }, madeBy);
     if (takesMessages(session.facts) && !takesMessages(before)) session.beganTakingMessages();
   }
 }

@@ -1,10 +1,14 @@
 import { OperatorError } from "../actors/contract/messages.ts";
 import { serve } from "../actors/contract/serve.ts";
 import type { feature } from "./feature.ts";
-import { openStorage } from "./open.ts";
+import { openNodeStorage, openStorage } from "./open.ts";
 
-serve<typeof feature>(async ({ settings: { server, options }, log }) => {
-  const storage = await openStorage({ dataPath: server.dataPath, options }, log);
+serve<typeof feature>(async ({ settings: { server, options }, log, memory }) => {
+  const where = { dataPath: server.dataPath, options };
+  // A command that finds no server running has the database to itself, or fails.
+  const { storage, rows } = options.nats_url && server.serving
+    ? await openNodeStorage(where, memory, log)
+    : { storage: await openStorage(where, log), rows: undefined };
   return {
     answers: {
       attachStore: ({ grant, port }) => storage.attach(grant, port),
@@ -13,6 +17,10 @@ serve<typeof feature>(async ({ settings: { server, options }, log }) => {
       openSnapshot: () => storage.readers.open(),
       readSnapshot: ({ id }) => storage.readers.next(id),
       commitStatistics: () => storage.commitStatistics,
+      detachStore: ({ feature }) => storage.detach(feature),
+      joinCluster: (facts) => rows!.join(facts),
+      renewLeases: (heartbeat) => rows!.renew(heartbeat),
+      leaveCluster: () => rows!.leave(),
     },
     reload(next) {
       if (JSON.stringify(next.options) === JSON.stringify(options)) return;

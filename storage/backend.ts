@@ -31,6 +31,8 @@ export interface Snapshot {
  * has failed, later ones must work again once the cause is gone.
  */
 export interface Backend {
+  /** Set if other users write too, to other records. It makes this one's versions unique. */
+  readonly versionTag?: string;
   get(key: string): Promise<string | undefined>;
   /** The limit is finite and at least 1. Reaching it means `more`; so may stopping short of it. */
   scan(span: Span): Promise<Batch>;

@@ -1,3 +1,4 @@
+import { detachStore, joinCluster, leaveCluster, renewLeases } from "../actors/contract/cluster.ts";
 import { defineFeature } from "../actors/contract/mod.ts";
 import {
   attachStore,
@@ -30,5 +31,9 @@ export const feature = defineFeature({
     openSnapshot,
     readSnapshot,
     commitStatistics,
+    detachStore,
+    joinCluster,
+    renewLeases,
+    leaveCluster,
   },
 });

@@ -1,11 +1,13 @@
 /** Opens the database, for the actor or for a command that holds the data directory's lock. */
 
+import type { Memory } from "../actors/contract/context.ts";
 import { type Logger, messageOf } from "../actors/contract/log.ts";
 import { OperatorError } from "../actors/contract/messages.ts";
 import type { Backend } from "./backend.ts";
 import { migrate } from "./migrations.ts";
 import { type StorageOptions, urlOf } from "./options.ts";
 import { databaseFolder } from "./paths.ts";
+import type { NodeRows } from "./postgresql/node-rows.ts";
 import { StorageService } from "./service.ts";
 import { Transaction } from "./transaction.ts";
 
@@ -17,7 +19,31 @@ export interface Whereabouts {
 
 /** Creates or migrates the database as needed. Rejects with an `OperatorError`. */
 export async function openStorage(where: Whereabouts, log: Logger): Promise<StorageService> {
-  const backend = await openBackend(where, log);
+  return await serveBackend(await openBackend(where, log), where, log);
+}
+
+/** The same for one node of a cluster. */
+export async function openNodeStorage(
+  where: Required<Whereabouts>,
+  memory: Memory,
+  log: Logger,
+): Promise<{ storage: StorageService; rows: NodeRows }> {
+  const { NodeBackend } = await import("./postgresql/node-backend.ts");
+  const { NodeRows } = await import("./postgresql/node-rows.ts");
+  const url = urlOf(where.options)!;
+  const rows = new NodeRows(url, where.options.cluster_lease_time, memory);
+  await rows.prepare().catch(async (error) => {
+    await rows.close();
+    throw refusal(where, error);
+  });
+  return { storage: await serveBackend(new NodeBackend(url, rows), where, log), rows };
+}
+
+async function serveBackend(
+  backend: Backend,
+  where: Whereabouts,
+  log: Logger,
+): Promise<StorageService> {
   try {
     await migrate(backend, log);
     return new StorageService(await Transaction.begin(backend), log);

@@ -1,5 +1,6 @@
 /** Which database holds the records. */
 
+import { clusterOptions } from "../actors/contract/cluster.ts";
 import { OperatorError, option, type OptionType, optionTypes } from "../actors/contract/mod.ts";
 import { OptionError, type OptionValues } from "../actors/contract/options.ts";
 
@@ -31,12 +32,16 @@ export const options = {
     databaseUrl("postgres://tercet@db.example.org/tercet", "postgres:", "postgresql:"),
     { description: 'An existing database, for storage = "postgresql"', serverWide: true },
   ),
+  ...clusterOptions,
 };
 
 export type StorageOptions = OptionValues<typeof options>;
 
 /** The URL of a database that is not the internal one. */
 export function urlOf(options: StorageOptions): URL | undefined {
+  if (options.nats_url && options.storage !== "postgresql") {
+    throw new OperatorError('Cannot use nats_url: a cluster needs storage = "postgresql"');
+  }
   if (options.storage === "internal") return undefined;
   const key = `${options.storage}_url` as const;
   const url = options[key];

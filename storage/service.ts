@@ -6,6 +6,7 @@ import { UnavailableError } from "../actors/contract/messages.ts";
 import type { StoreGrant } from "../actors/contract/storage-calls.ts";
 import type { Table } from "../actors/contract/store.ts";
 import {
+  encodeKey,
   encodeRange,
   MAX_OPEN_REQUESTS,
   type Rows,
@@ -48,6 +49,14 @@ export class StorageService {
     if (this.#closed) connection.end();
   }
 
+  /** Closes a feature's port, and resolves once all that it asked for is done or has failed. */
+  async detach(feature: string): Promise<void> {
+    this.#connections.get(feature)?.end();
+    this.#connections.delete(feature);
+    // A read comes last in the feature's lane, and is answered after the commit of its round.
+    await this.#perform(["get", encodeKey([feature]), ""], feature);
+  }
+
   /** Deletes every record of these tables whose first key part is `jid`. */
   async erase(tables: readonly Table[], jid: string): Promise<void> {
     const span = encodeRange({ prefix: [jid] });
@@ -66,10 +75,10 @@ export class StorageService {
     return this.#closed ??= this.readers.close().then(() => this.#scheduler.close());
   }
 
-  #perform<Result>(operation: StoreOperation): Promise<Result> {
+  #perform<Result>(operation: StoreOperation, lane = ROUTER_LANE): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.#closed) throw new UnavailableError("Cannot use the database: it is stopping");
-      this.#scheduler.submit(ROUTER_LANE, {
+      this.#scheduler.submit(lane, {
         operation,
         part: () => {},
         done: (result) => resolve(result as Result),

@@ -65,7 +65,7 @@ export class Transaction {
     for (const [kind, table, key, expected] of changes) {
       if (kind === "check" && (await this.get(table, key))?.[1] !== expected) return false;
     }
-    const version = (++this.#clock).toString(RADIX);
+    const version = (this.#backend.versionTag ?? "") + (++this.#clock).toString(RADIX);
     for (const [kind, table, key, value] of changes) {
       if (kind === "check") continue;
       this.#writes.set(table + key, kind === "put" ? `${version} ${value}` : undefined);
@@ -80,7 +80,8 @@ export class Transaction {
     if (writes.size === 0) return;
     this.#writes = new Map();
     this.#size = 0;
-    writes.set(CLOCK_KEY, this.#clock.toString(RADIX));
+    // One record that all nodes write would make their commits wait for each other.
+    if (!this.#backend.versionTag) writes.set(CLOCK_KEY, this.#clock.toString(RADIX));
     for (const copy of this.#copies) await copy.preserve(writes);
     await this.timer.time(() => this.#backend.commit(writes));
   }

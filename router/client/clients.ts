@@ -40,14 +40,24 @@ export class Clients {
   async disconnect(address: string, error: StreamError, spare?: string): Promise<void> {
     const jid = parseJid(address);
     if (!jid) return;
-    const { sessions } = this.router;
+    const { sessions, cluster } = this.router;
     const bound = jid.resource === undefined ? sessions.of(jid.bare) : [sessions.holder(jid.full)];
     const ending = bound.map((session) => session?.facts.id !== spare && session?.close(error));
+    this.closeStreamsOf(jid.full, error, spare);
+    await Promise.all([...ending, cluster?.directory.closeStreamsOf(jid.full, error, spare)]);
+  }
+
+  /** Closes this node's connections that are logged in as an account, bound or not. */
+  closeStreamsOf(account: string, error: StreamError, spare?: string): void {
     for (const stream of this.#streams) {
       const id = stream.session?.facts.id ?? stream.id;
-      if (stream.account?.full === jid.full && id !== spare) stream.close(error);
+      if (stream.account?.full === account && id !== spare) stream.close(error);
     }
-    await Promise.all(ending);
+  }
+
+  /** Closes all streams without waiting for anything. */
+  dropAll(error: StreamError): void {
+    for (const stream of this.#streams) stream.close(error);
   }
 
   /** Follows a reload. */

@@ -14,7 +14,6 @@ const PACING_SHARE = 1 / 4;
 
 /** Stream management (XEP-0198) of one session: sends, asks for acks, and sends again. */
 export class Management {
-  readonly ledger = new AckLedger<Outgoing>();
   #bytes = 0;
   #request: "none" | "due" | "sent" = "none";
   #sentSinceRequest = false;
@@ -26,7 +25,10 @@ export class Management {
     private readonly session: ClientSession,
     private readonly router: Router,
     readonly resumption?: { readonly id: string; readonly windowMs: number },
-  ) {}
+    readonly ledger = new AckLedger<Outgoing>(),
+  ) {
+    for (const { wire } of ledger.unacknowledged) this.#bytes += wire.length;
+  }
 
   send(item: Outgoing): void {
     const { session } = this;

@@ -1,5 +1,6 @@
 /** Enabling stream management, and keeping sessions for a new connection (XEP-0198). */
 
+import { takesMessages } from "../../actors/contract/mod.ts";
 import {
   hibernationEnd,
   sessionHibernated,
@@ -16,6 +17,7 @@ import type { ClientSession } from "./client-session.ts";
 import type { ClientStream } from "./client-stream.ts";
 import { hasRunningAnswerer } from "./features-of.ts";
 import { Management } from "./management.ts";
+import { type MovingSession, pack, unpack } from "./moving-session.ts";
 
 const REMEMBERED_ENDINGS = 10_000;
 const TIMED_OUT = new StreamError("connection-timeout");
@@ -77,10 +79,15 @@ export class Resumption {
   ): Promise<void> {
     const bare = stream.account?.bare;
     if (!bare || stream.session) return answer(failedElement("unexpected-request"));
+    const { cluster } = this.router;
+    const handledElsewhere = cluster && !this.#sessions.has(previd)
+      ? await cluster.moves.fetch({ previd, account: bare, h }, (it) => this.#adopt(it, stream))
+      : undefined;
     const session = this.#sessions.get(previd);
     const management = session?.bare === bare ? session.management : undefined;
     if (session && management?.resumption) {
-      await this.#takeFromStream(session, management.resumption.windowMs);
+      const hasMoved = session.stream === stream;
+      if (!hasMoved) await this.#takeFromStream(session, management.resumption.windowMs);
       if (!stream.writable) return;
       if (session.hibernating) {
         management.acknowledge(h);
@@ -89,12 +96,39 @@ export class Resumption {
         answer(xml("resumed", { xmlns: SM_NS, previd, h: management.ledger.handled }));
         management.sendAgain();
         session.outlet.resumed();
+        if (hasMoved && takesMessages(session.facts)) session.beganTakingMessages();
         return void this.router.runtime.emit(sessionResumed, session.name);
       }
       await session.end();
     }
+    answer(failedElement("item-not-found", this.find(previd, bare).handled ?? handledElsewhere));
+  }
+
+  /** The id of an account's session that can be resumed, or the count of one that has ended. */
+  find(previd: string, bare: string): { session?: string; handled?: number } {
+    const session = this.#sessions.get(previd);
+    if (session?.bare === bare) return { session: session.facts.id };
     const ended = this.#ended.get(previd);
-    answer(failedElement("item-not-found", ended?.bare === bare ? ended.handled : undefined));
+    return ended?.bare === bare ? { handled: ended.handled } : {};
+  }
+
+  /** Gives a session up to another node, if `replace` agrees and puts another in its place. */
+  async surrender(
+    previd: string,
+    bare: string,
+    h: string | undefined,
+    replace: (session: ClientSession) => boolean,
+  ): Promise<MovingSession | undefined> {
+    const session = this.#sessions.get(previd);
+    const management = session?.bare === bare ? session.management : undefined;
+    if (!session || !management?.resumption) return undefined;
+    await this.#takeFromStream(session, management.resumption.windowMs);
+    if (!session.hibernating || this.#sessions.get(previd) !== session) return undefined;
+    management.acknowledge(h);
+    if (!replace(session)) return undefined;
+    this.#wake(session);
+    this.#sessions.delete(previd);
+    return pack(session, Number(h));
   }
 
   /** Forgets a session that has ended. */
@@ -104,6 +138,13 @@ export class Resumption {
     this.#wake(session);
     this.#sessions.delete(management.resumption.id);
     this.#ended.set(management.resumption.id, { bare, handled: management.ledger.handled });
+  }
+
+  #adopt(moving: MovingSession, stream: ClientStream): ClientSession {
+    const session = unpack(moving, stream, this.router);
+    this.#sessions.set(moving.resumption.id, session);
+    this.#suspend(session, moving.resumption.windowMs);
+    return session;
   }
 
   /** The count is final only when the old stream's last stanza has been dealt with. */

@@ -55,6 +55,13 @@ export class Components implements Outlet {
     link.send(stanza);
   }
 
+  /** Closes a component's link, since it has connected anew. */
+  displace(name: string): void {
+    this.#links.get(name)?.wire.close(
+      new StreamError("conflict", "The component has connected anew"),
+    );
+  }
+
   /** Follows a reload. */
   refresh(): void {
     for (const [name, { wire, secret }] of this.#links) {
@@ -81,7 +88,11 @@ export class Components implements Outlet {
     proven();
     linkEvents.announce({ ...link.ends, event: "opened", proof: "secret" });
     const { message: reason } = await link.run();
-    if (this.#links.get(link.ends.remote) === link) this.#links.delete(link.ends.remote);
+    const name = link.ends.remote;
+    if (this.#links.get(name) === link) {
+      this.#links.delete(name);
+      this.router.cluster?.outlets.componentChanged(name, false);
+    }
     linkEvents.announce({ ...link.ends, event: "closed", proof: "secret", reason });
   }
 
@@ -106,13 +117,15 @@ export class Components implements Outlet {
     const given = handshake.name === "handshake" ? text(handshake).trim().toLowerCase() : "";
     if (!isSameSecret(given, expected)) this.#refuse(ends, "not-authorized", "The secret is wrong");
 
-    const rival = this.#links.get(name)?.wire;
-    if (rival?.isSound && domain.options.component_conflict_resolve === "kick_new") {
+    const elsewhere = this.router.cluster?.outlets;
+    const hasRival = this.#links.get(name)?.wire.isSound || elsewhere?.hasComponent(name);
+    if (hasRival && domain.options.component_conflict_resolve === "kick_new") {
       this.#refuse(ends, "conflict", "The component is connected already");
     }
-    rival?.close(new StreamError("conflict", "The component has connected anew"));
+    this.displace(name);
     const link = new ComponentLink(wire, ends, secret, this.router);
     this.#links.set(name, link);
+    elsewhere?.componentChanged(name, true);
     wire.allowStanzasOf(domain.options.component_stanza_size_limit);
     wire.write("<handshake/>");
     return link;

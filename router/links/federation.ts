@@ -34,7 +34,7 @@ const LAST_DIAL_MS = 2000;
 
 /** All links to other servers. */
 export class Federation implements Outlet {
-  readonly keys = new DialbackKeys();
+  keys = new DialbackKeys();
   trust = new Trust();
   /** The sockets that we dialled and that are open. */
   readonly dialled = new Set<Socket>();

@@ -46,7 +46,8 @@ export class ActorPost {
       if (session && !outboxes.isBusy(actor, session.bare)) {
         const to = { bare: session.bare, domain: session.host };
         if (!interested.some((hook) => hook.wantsParties(from, to, "resource"))) {
-          session.send(stanza, template.addressedTo(recipient));
+          if (session.sendCopy) session.sendCopy(stanza);
+          else session.send(stanza, template.addressedTo(recipient));
           tally.add(source.origin, stanza);
           continue;
         }

@@ -33,6 +33,8 @@ export class Pipeline {
   readonly tally = new Tally();
   readonly outboxes: Outboxes;
   hooks: HookTable;
+  /** In a cluster: whether the recipient is on a node that cannot take more for now. */
+  isOutOfReach?: (passage: Passage) => boolean;
 
   constructor(
     private readonly runtime: Runtime,
@@ -73,6 +75,7 @@ export class Pipeline {
     if (flaw) return this.#bounce(passage, flaw);
     if (!passage.address(this.#layout)) return this.#bounce(passage, malformedAddress());
     if (this.requests.settle(passage.stanza, passage.from)) return;
+    if (this.isOutOfReach?.(passage)) return this.#bounce(passage, tryLater());
     return this.#advance(passage, this.hooks);
   }
 
@@ -230,7 +233,8 @@ function malformedAddress(): StanzaError {
   return new StanzaError("jid-malformed", { text: "The address is not valid" });
 }
 
-function tryLater(): StanzaError {
+/** The error for whatever may work again shortly. */
+export function tryLater(): StanzaError {
   return new StanzaError("internal-server-error", {
     type: "wait",
     text: "Part of the server is unavailable; try again shortly",

@@ -16,6 +16,9 @@ import { type ActorHost, Supervisor } from "./supervisor.ts";
 /** How the runtime reaches the rest of the router. */
 export type RuntimeHost = Pick<ActorHost, "log" | "sessions" | "instruct" | "answer" | "record">;
 
+/** Makes the supervisor of a feature's actor. */
+export type Supervise = (feature: Feature, host: ActorHost) => Supervisor;
+
 interface Recipient {
   readonly actor: Supervisor;
   readonly key: string;
@@ -36,7 +39,11 @@ export class Runtime implements ActorHost {
   #storageHasRun = false;
   readonly #inspection = setInterval(() => this.#inspect(), INSPECTION_INTERVAL_MS);
 
-  constructor(public layout: Layout, host: RuntimeHost) {
+  constructor(
+    public layout: Layout,
+    host: RuntimeHost,
+    private readonly supervise: Supervise = (feature) => new Supervisor(feature, this),
+  ) {
     ({
       log: this.log,
       sessions: this.sessions,
@@ -44,7 +51,7 @@ export class Runtime implements ActorHost {
       answer: this.answer,
       record: this.record,
     } = host);
-    this.#adopt(layout.features.map((feature) => new Supervisor(feature, this)));
+    this.#adopt(layout.features.map((feature) => supervise(feature, this)));
   }
 
   get actors(): Supervisor[] {
@@ -55,13 +62,17 @@ export class Runtime implements ActorHost {
     return this.#actors.get(name);
   }
 
-  /** Starts the storage actor and, on a server that serves, the eager ones. */
-  async start(): Promise<void> {
+  async startStorage(): Promise<void> {
     const storage = this.actors.find(isStorage);
     if (!storage) throw new OperatorError("Cannot start without storage: it must not be disabled");
+    await startOrExplain(storage);
+  }
+
+  /** Starts the storage actor and, on a server that serves, the eager ones. */
+  async start(): Promise<void> {
     const others = this.layout.run.serving ? this.actors : [];
     await Promise.all([
-      startOrExplain(storage),
+      this.startStorage(),
       ...others.map(async (actor) => {
         if (await this.#startsAtOnce(actor, this.layout)) await startOrExplain(actor);
       }),
@@ -91,14 +102,18 @@ export class Runtime implements ActorHost {
     return results.every(({ status }) => status === "fulfilled");
   }
 
-  /** Updates the mirrors of all actors but the one that made the change, and lets all react. */
-  async announce(change: SessionChange, madeBy?: Supervisor): Promise<void> {
+  /** Updates the mirrors of all actors but the one that made the change, and lets them react. */
+  async announce(
+    change: SessionChange,
+    madeBy?: Supervisor,
+    reacts: (actor: Supervisor) => boolean = () => true,
+  ): Promise<void> {
     const jobs: Promise<unknown>[] = [];
     for (const actor of this.#actors.values()) {
       if (!actor.feature.sessions) continue;
       if (actor !== madeBy) actor.notify({ type: "session", change });
       if (actor.isIdle && actor.feature.sessions === "while-running") continue;
-      if (actor.worker?.followsSessions ?? true) {
+      if (reacts(actor) && (actor.worker?.followsSessions ?? true)) {
         jobs.push(actor.submit({ kind: "session", change }));
       }
     }
@@ -111,11 +126,11 @@ export class Runtime implements ActorHost {
    */
   async reload(next: Layout, switchOver: () => void): Promise<void> {
     const actors = next.features.map((feature) =>
-      this.#actors.get(feature.name) ?? new Supervisor(feature, this)
+      this.#actors.get(feature.name) ?? this.supervise(feature, this)
     );
     const added = actors.filter(({ feature }) => !this.#actors.has(feature.name));
     const removed = this.actors.filter((actor) => !actors.includes(actor));
-    const inUse = actors.filter((actor) => !actor.isIdle);
+    const inUse = actors.filter(isInUse);
     // Permissions are fixed when a worker is made, so new ones need a new worker.
     const replaced = inUse.filter((actor) => !actor.worker || this.#gainsOrLoses(actor, next));
     const starting: Supervisor[] = [];
@@ -133,7 +148,7 @@ export class Runtime implements ActorHost {
     }
     // One that woke meanwhile has started on the old settings, and is not prepared for the new.
     const known = new Set([...inUse, ...added]);
-    for (let woken; (woken = actors.find((actor) => !actor.isIdle && !known.has(actor)));) {
+    for (let woken; (woken = actors.find((actor) => isInUse(actor) && !known.has(actor)));) {
       known.add(woken);
       await woken.tryOut(next);
       replaced.push(woken);
@@ -205,6 +220,10 @@ export class Runtime implements ActorHost {
     const now = performance.now();
     for (const actor of this.#actors.values()) actor.inspect(now);
   }
+}
+
+function isInUse(actor: Supervisor): boolean {
+  return actor.isHere && !actor.isIdle;
 }
 
 function isStorage({ feature }: Supervisor): boolean {

@@ -10,7 +10,13 @@ import {
   type Session,
   UnavailableError,
 } from "../../actors/contract/mod.ts";
-import type { Instruction, Job, Question, ToActor } from "../../actors/contract/protocol.ts";
+import type {
+  Instruction,
+  Job,
+  Question,
+  StateChange,
+  ToActor,
+} from "../../actors/contract/protocol.ts";
 import type { Layout } from "../layout.ts";
 import { Timer, waitAtMost } from "../timers.ts";
 import { Incarnation, type Traffic } from "./incarnation.ts";
@@ -47,7 +53,7 @@ export class Supervisor {
   readonly suspended = new Set<string>();
   /** How often the current worker was sent new settings. */
   #reloads = 0;
-  readonly #memory = new Map<string, unknown>();
+  protected readonly memory = new Map<string, unknown>();
   readonly #mailbox: Mailbox;
   readonly #backoff = new Timer();
   #state: ActorStatus["state"] = "idle";
@@ -61,7 +67,7 @@ export class Supervisor {
   #crashesInARow = 0;
   #runningSince = Infinity;
 
-  constructor(readonly feature: Feature, private readonly host: ActorHost) {
+  constructor(readonly feature: Feature, protected readonly host: ActorHost) {
     this.#mailbox = new Mailbox(feature.name, host.log);
   }
 
@@ -80,6 +86,16 @@ export class Supervisor {
     return this.#worker?.loaded ? this.#worker : undefined;
   }
 
+  /** Aborts when whatever runs the actor now is gone. */
+  get ended(): AbortSignal | undefined {
+    return this.worker?.ended;
+  }
+
+  /** Whether its worker, if it has one, runs in this process. */
+  get isHere(): boolean {
+    return true;
+  }
+
   get isIdle(): boolean {
     return this.#state === "idle";
   }
@@ -96,7 +112,7 @@ export class Supervisor {
     if (this.#mailbox.length >= limit) {
       return Promise.reject(new UnavailableError(`The ${this.feature.name} actor is overloaded`));
     }
-    if (this.#state === "idle") this.#startInBackground();
+    if (this.#state === "idle") this.startInBackground();
     return this.#mailbox.add(job, options) as Promise<Value>;
   }
 
@@ -109,6 +125,7 @@ export class Supervisor {
   reconfigure(): void {
     const { feature, worker, host: { layout } } = this;
     this.suspended.clear();
+    this.changed();
     if (!worker) return;
     this.#reloads++;
     const settings = layout.settingsFor(feature);
@@ -152,9 +169,7 @@ export class Supervisor {
   async retire(): Promise<void> {
     this.#retired = true;
     await this.#stopWorker();
-    this.#state = "idle";
-    this.#refusal = new UnavailableError(`The ${this.feature.name} actor has stopped`);
-    this.#mailbox.refuse(() => true, this.#refusal);
+    this.#dismiss(new UnavailableError(`The ${this.feature.name} actor has stopped`));
   }
 
   /** Fails overdue jobs, and replaces a worker that has stopped answering. */
@@ -169,7 +184,30 @@ export class Supervisor {
     this.#mailbox.expire(now, timeout);
   }
 
-  #startInBackground(): void {
+  /** Ends the worker, fails the jobs that it leaves with `error`, and is idle again. */
+  protected async vacate(error: Error, { abruptly }: { abruptly: boolean }): Promise<void> {
+    if (abruptly) this.#worker?.end();
+    await Promise.allSettled([this.#restarting, this.#starting]);
+    await this.#stopWorker();
+    this.#dismiss(error);
+    if (!this.#retired) this.#refusal = undefined;
+  }
+
+  /** Called when its state or its suspended hooks have changed other than by the worker's word. */
+  protected changed(): void {}
+
+  #enter(state: ActorStatus["state"]): void {
+    this.#state = state;
+    this.changed();
+  }
+
+  #dismiss(error: Error): void {
+    this.#state = "idle";
+    this.#refusal = error;
+    this.#mailbox.refuse(() => true, error);
+  }
+
+  protected startInBackground(): void {
     this.start().catch((error) => {
       if (this.#retired) return;
       const fields = { actor: this.feature.name, error: messageOf(error) };
@@ -180,16 +218,16 @@ export class Supervisor {
   async #launch(): Promise<void> {
     if (this.#retired) throw new UnavailableError(`The ${this.feature.name} actor has stopped`);
     this.#backoff.clear();
-    this.#state = "starting";
+    this.#enter("starting");
     this.#nextWatched = new Set();
     this.#reloads = 0;
     try {
       const worker = this.#worker = this.#spawn(this.host.layout, false);
       await worker.ready;
-      this.#state = "running";
       this.#runningSince = performance.now();
       this.#refusal = undefined;
       this.watched = this.#nextWatched;
+      this.#enter("running");
       this.#mailbox.open(worker.send);
       this.host.started(this);
     } catch (error) {
@@ -209,14 +247,14 @@ export class Supervisor {
             ? { ...settings, server: { ...settings.server, serving: false } }
             : settings,
           answerable: current.answerableFor(feature),
-          memory: this.#memory,
+          memory: this.memory,
           sessions: feature.sessions ? host.sessions() : [],
         };
         worker.send({ type: "start", start });
         host.connectStore(feature, worker);
       },
       traffic: (message) => {
-        if (!trial || message.type === "ask") this.#receive(worker, message);
+        if (!trial || message.type === "ask") this.receive(worker, message);
       },
       crashed: (error) => {
         if (trial) return;
@@ -235,7 +273,7 @@ export class Supervisor {
     if (this.#retired) return;
     if (performance.now() - this.#runningSince > HEALTHY_MS) this.#crashesInARow = 0;
     this.#runningSince = Infinity;
-    this.#state = "down";
+    this.#enter("down");
     const delay = Math.min(FIRST_BACKOFF_MS * 2 ** this.#crashesInARow++, LONGEST_BACKOFF_MS);
     if (cause || delay > BEARABLE_BACKOFF_MS) {
       const why = cause ? `: ${cause.message}` : "";
@@ -245,7 +283,7 @@ export class Supervisor {
     }
     this.#backoff.set(delay, () => {
       this.#restarts++;
-      this.#startInBackground();
+      this.startInBackground();
     });
   }
 
@@ -253,10 +291,10 @@ export class Supervisor {
     const worker = this.#worker;
     const wasRunning = this.#state === "running";
     this.#backoff.clear();
-    this.#state = "stopping";
     this.suspended.clear();
+    this.#enter("stopping");
     this.#mailbox.hold();
-    if (worker && wasRunning) {
+    if (worker && wasRunning && !worker.ended.aborted) {
       await waitAtMost(DRAIN_MS, this.#mailbox.quiet());
       if (!worker.ended.aborted) {
         await waitAtMost(DRAIN_MS, this.#mailbox.addUrgent({ kind: "stop" }, worker.send));
@@ -267,7 +305,7 @@ export class Supervisor {
     this.#mailbox.recall();
   }
 
-  #receive(worker: Incarnation, message: Traffic): void {
+  protected receive(worker: Incarnation, message: Traffic): void {
     switch (message.type) {
       case "done":
       case "progress":
@@ -278,25 +316,38 @@ export class Supervisor {
           (error) =>
             worker.send({ type: "answer", id: message.id, result: { failure: toFailure(error) } }),
         );
-      case "watch":
-        this.watched.add(message.jid);
-        return void this.#nextWatched.add(message.jid);
-      case "unwatch":
-        this.watched.delete(message.jid);
-        return void this.#nextWatched.delete(message.jid);
       case "suspend":
         if (message.reloads !== this.#reloads || this.#state === "stopping") return;
-        return void this.suspended.add(message.hook);
+        return this.keep(message);
       case "resume":
-        return void this.suspended.delete(message.hook);
+      case "watch":
+      case "unwatch":
       case "remember":
-        return void this.#memory.set(message.key, message.value);
       case "forget":
-        return void this.#memory.delete(message.key);
+        return this.keep(message);
       case "log":
         return this.host.record(this.feature.name, message.level, message.message, message.fields);
       default:
         return this.host.instruct(this, message);
+    }
+  }
+
+  protected keep(change: StateChange): void {
+    switch (change.type) {
+      case "watch":
+        this.watched.add(change.jid);
+        return void this.#nextWatched.add(change.jid);
+      case "unwatch":
+        this.watched.delete(change.jid);
+        return void this.#nextWatched.delete(change.jid);
+      case "suspend":
+        return void this.suspended.add(change.hook);
+      case "resume":
+        return void this.suspended.delete(change.hook);
+      case "remember":
+        return void this.memory.set(change.key, change.value);
+      case "forget":
+        return void this.memory.delete(change.key);
     }
   }
 }

@@ -2,15 +2,14 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Span } from "../../actors/contract/store-protocol.ts";
-import { type Backend, type Batch, EVERYTHING, type Snapshot, type Writes } from "../backend.ts";
+import type { Backend, Batch, Snapshot, Writes } from "../backend.ts";
 import { connect, type Sql } from "./connect.ts";
-import { createRecords, getRecord, scanRecords, writeRecords } from "./records.ts";
+import { getRecord, scanRecords, writeRecords } from "./records.ts";
+import { createSchema, endNamesakes, raiseWriterEpoch, WRITER_LOCK } from "./schema.ts";
+import { openSnapshot } from "./snapshot.ts";
 
-/** Any number would do; this is "terc" in ASCII. */
-const WRITER_LOCK = 0x74657263;
 const LOCK_PATIENCE_MS = 2000;
 const LOCK_RETRY_MS = 50;
-const SNAPSHOT_ROWS = 1000;
 
 /**
  * An advisory lock keeps a second installation out. The lock ends with a connection, so each
@@ -57,25 +56,8 @@ export class PostgresBackend implements Backend {
     if (!await writeRecords(this.#sql, writes, permit)) throw displaced();
   }
 
-  async snapshot(): Promise<Snapshot> {
-    const sql = connect(this.#url, "tercet backup");
-    const close = (): Promise<void> => sql.end({ timeout: 1 });
-    try {
-      const reader = await sql.reserve();
-      await reader`begin isolation level repeatable read read only`;
-      // The first query fixes the moment.
-      await reader`select from tercet_writer`;
-      let start = EVERYTHING.start;
-      const next = async (): Promise<Batch> => {
-        const batch = await scanRecords(reader, { ...EVERYTHING, start, limit: SNAPSHOT_ROWS });
-        if (batch.more) start = `${batch.pairs.at(-1)![0]}\x1e`;
-        return batch;
-      };
-      return { next, close };
-    } catch (error) {
-      await close();
-      throw error;
-    }
+  snapshot(): Promise<Snapshot> {
+    return openSnapshot(this.#url);
   }
 
   close(): Promise<void> {
@@ -85,14 +67,10 @@ export class PostgresBackend implements Backend {
   async #begin(): Promise<void> {
     const sql = this.#sql;
     await this.#lock();
-    await createRecords(sql);
-    await sql`
-      create table if not exists tercet_writer (
-        only_row boolean primary key default true, epoch int not null
-      )`;
-    [{ epoch: this.#epoch }] = await sql<{ epoch: number }[]>`
-      insert into tercet_writer (epoch) values (1)
-      on conflict (only_row) do update set epoch = tercet_writer.epoch + 1 returning epoch`;
+    await createSchema(sql);
+    this.#epoch = await raiseWriterEpoch(sql);
+    // Any nodes that are left have no connection, and must not write when they get one again.
+    await sql`delete from tercet_nodes`;
   }
 
   /** Taking the lock again also waits out a commit that the lost connection left running. */
@@ -105,16 +83,15 @@ export class PostgresBackend implements Backend {
 
   async #lock(): Promise<void> {
     const sql = this.#sql;
-    await sql`
-      select pg_terminate_backend(pid) from pg_stat_activity
-      where application_name = ${this.#name} and datname = current_database()
-        and pid <> pg_backend_pid()`;
+    await endNamesakes(sql, this.#name);
     const deadline = Date.now() + LOCK_PATIENCE_MS;
     while (true) {
       [{ locked: this.#locked }] = await sql<{ locked: boolean }[]>`
         select pg_try_advisory_lock(${WRITER_LOCK}::bigint) as locked`;
       if (this.#locked) return;
-      if (Date.now() > deadline) throw new Error("Another Tercet is using it; stop that one");
+      if (Date.now() > deadline) {
+        throw new Error("Another Tercet is using it; stop that one, or run the command there");
+      }
       await sleep(LOCK_RETRY_MS);
     }
   }

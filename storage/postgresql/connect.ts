@@ -14,6 +14,7 @@ export function connect(url: URL, name: string, onclose?: () => void): Sql {
     max: 1,
     max_lifetime: null,
     connect_timeout: 5,
+    backoff: 0.25,
     query_timeout: 25,
     fetch_types: false,
     onnotice: () => {},

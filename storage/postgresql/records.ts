@@ -19,14 +19,6 @@ interface Found {
   readonly found: number;
 }
 
-export async function createRecords(sql: Queries): Promise<void> {
-  await sql`
-    create table if not exists tercet_records (
-      head bytea, digest bytea, tail bytea not null, value bytea not null,
-      primary key (head, digest)
-    )`;
-}
-
 export async function getRecord(sql: Queries, key: string): Promise<string | undefined> {
   const { head, digest } = split(key);
   const [row] = await sql<Pick<Found, "value">[]>`

@@ -250,7 +250,14 @@ export class TestServer implements AsyncDisposable {
     if (config) this.#home.configure(config);
     this.#backend = this.isChild
       ? await startChild(this.#home, this.#log.add, this.options.command)
-      : await startInProcess(this.#home, this.#log.add, this.options.features);
+      : await this.#startHere();
+  }
+
+  async #startHere(): Promise<Backend> {
+    const parts = [this.#home, this.#log.add, this.options.features] as const;
+    const services = Deno.env.get("TERCET_TEST_CLUSTER");
+    if (!services) return await startInProcess(...parts);
+    return await (await import("./nodes.ts")).startNodes(services, ...parts);
   }
 
   /** Stops in good order (a child by SIGTERM), and keeps the data. */

@@ -1,0 +1,92 @@
+import type { ClientSession } from "../client/client-session.ts";
+import type { MovingSession } from "../client/moving-session.ts";
+import { Timer } from "../timers.ts";
+import * as messages from "./messages.ts";
+import type { ResumeRequest } from "./messages.ts";
+import type { ClusterNode } from "./node.ts";
+import type { Peer } from "./peer.ts";
+import { RemoteSession } from "./remote-session.ts";
+
+/** A move that takes longer has failed, and stanzas go to the session's old node again. */
+const LONGEST_HOLD_MS = 15_000;
+
+/**
+ * Moves a session to the node at which its client resumes it. All nodes hold its stanzas back
+ * meanwhile, so that none that goes the new way overtakes one that went the old way.
+ */
+export class SessionMoves {
+  readonly #holds = new Map<string, Timer>();
+
+  constructor(private readonly node: ClusterNode) {
+    const { peers } = node;
+    peers.on(messages.findResumable, ({ previd, account }) => {
+      return node.router.clients.resumption.find(previd, account);
+    });
+    peers.on(messages.holdSession, (id) => this.#hold(id));
+    peers.on(messages.surrender, (request, peer) => this.#surrender(request, peer));
+    peers.on(messages.sessionAt, ({ session, node: at }) => this.#endHold(session, peers.get(at)));
+  }
+
+  /**
+   * Calls `adopt` if another node has the session. Otherwise resolves with its count of handled
+   * stanzas, if some node remembers its end.
+   */
+  async fetch(
+    request: ResumeRequest,
+    adopt: (moving: MovingSession) => ClientSession,
+  ): Promise<number | undefined> {
+    const { peers, directory } = this.node;
+    const found = await peers.gather(messages.findResumable, request);
+    const id = found.find(({ session }) => session)?.session;
+    if (id === undefined) {
+      const counts = found.flatMap(({ handled }) => handled ?? []);
+      return counts.length > 0 ? Math.max(...counts) : undefined;
+    }
+    const remote = directory.get(id);
+    if (!(remote instanceof RemoteSession)) return undefined;
+    await Promise.all([this.#hold(id), peers.gather(messages.holdSession, id)]);
+    const from = remote.peer;
+    const moving = await from.ask(messages.surrender, request).catch(() => undefined);
+    if (!moving) peers.tellAll(messages.sessionAt, { session: id, node: from.id });
+    else if (directory.get(id) === remote) {
+      directory.replace(remote, adopt({ ...moving, facts: remote.facts }));
+    }
+    this.#endHold(id, undefined, remote);
+  }
+
+  stop(): void {
+    for (const id of this.#holds.keys()) this.#endHold(id);
+  }
+
+  async #hold(id: string): Promise<void> {
+    const session = this.node.directory.get(id);
+    if (!(session instanceof RemoteSession)) return;
+    const timer = this.#holds.get(id) ?? new Timer();
+    this.#holds.set(id, timer);
+    timer.set(LONGEST_HOLD_MS, () => this.#endHold(id));
+    session.held ??= [];
+    await session.peer.ask(messages.ping, undefined).catch(() => {});
+  }
+
+  #endHold(id: string, at?: Peer, session = this.node.directory.get(id)): void {
+    this.#holds.get(id)?.clear();
+    this.#holds.delete(id);
+    if (!(session instanceof RemoteSession)) return;
+    const held = session.held ?? [];
+    session.held = undefined;
+    session.peer = at ?? session.peer;
+    for (const delivery of held) this.node.deliveries.take(delivery);
+  }
+
+  #surrender({ previd, account, h }: ResumeRequest, to: Peer): Promise<MovingSession | undefined> {
+    const { peers, directory, router: { clients } } = this.node;
+    return clients.resumption.surrender(previd, account, h, (session) => {
+      if (to.gone.aborted) return false;
+      directory.replace(session, new RemoteSession(session.facts, to));
+      for (const peer of peers.all.filter((peer) => peer !== to)) {
+        peer.tell(messages.sessionAt, { session: session.facts.id, node: to.id });
+      }
+      return true;
+    });
+  }
+}
