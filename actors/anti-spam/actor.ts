@@ -1,4 +1,4 @@
-import { bareOf, domainOf } from "../../xmpp/jid.ts";
+import { bareOf } from "../../xmpp/jid.ts";
 import { type Awaitable, type Envelope, pass, type Verdict } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
 import { takeListEvent } from "../lib/pubsub-list.ts";
@@ -8,7 +8,7 @@ import { block, blockedCounts } from "./blocking.ts";
 import { hasSpamContent } from "./content.ts";
 import type { feature } from "./feature.ts";
 import { printStatus } from "./status.ts";
-import { isExempt, isStranger } from "./strangers.ts";
+import { isExempt, isInCharge, isStranger } from "./strangers.ts";
 
 serve<typeof feature>((context) => {
   const rosters = new RosterCache(context.store);
@@ -31,10 +31,10 @@ serve<typeof feature>((context) => {
     return rosters.get(owner).then((loaded) => judge(envelope, loaded));
   }
 
-  function guardRoom(envelope: Envelope): Awaitable<Verdict> {
-    const isAdmin = context.domain(domainOf(envelope.to))?.admins.includes(bareOf(envelope.from));
-    const reason = isAdmin ? undefined : lists.objection(envelope);
-    return reason ? block(context, envelope, reason) : pass();
+  async function guardRoom(envelope: Envelope): Promise<Verdict> {
+    const reason = lists.objection(envelope);
+    if (!reason || await isInCharge(context, envelope)) return pass();
+    return await block(context, envelope, reason);
   }
 
   return {

@@ -1,4 +1,5 @@
 import { type Context, defineFeature } from "../contract/mod.ts";
+import { managesRoom } from "../rooms/messages.ts";
 import { rosterChanged, rosterItems } from "../roster/messages.ts";
 import { countSpam, vetoSpam } from "./messages.ts";
 import { options } from "./options.ts";
@@ -36,7 +37,7 @@ export const feature = defineFeature({
       payload: [{ ns: "http://jabber.org/protocol/pubsub#event" }],
     },
   },
-  calls: [vetoSpam],
+  calls: [vetoSpam, managesRoom],
   answers: { countSpam },
   listens: { rosterChanged },
   commands: {

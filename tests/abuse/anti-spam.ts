@@ -130,6 +130,30 @@ Deno.test("a listed JID cannot write, subscribe or join until every service lets
   await eve.expect(`<presence type="(absent)" from="${seat}"/>`);
 });
 
+Deno.test("a listed owner or admin still joins their room; a listed member does not", async () => {
+  await using ann = await server.user("ann");
+  await using eve = await server.user("eve");
+  const room = `${uniqueName("room")}@conference.localhost`;
+  const MUC = "http://jabber.org/protocol/muc";
+  async function joins(user: Client) {
+    const seat = `${room}/${user.username}`;
+    await user.drain();
+    user.send(`<presence to="${seat}"><x xmlns="${MUC}"/></presence>`);
+    return (await user.expect(`<presence from="${seat}"/>`)).attrs.type !== "error";
+  }
+  const ask = (topic, content) =>
+    ann.iq(`<iq type="set" to="${room}"><query xmlns="${MUC}#${topic}">${content}</query></iq>`);
+  await joins(ann);
+  await ask("owner", `<x xmlns="jabber:x:data" type="submit"/>`);
+  for (const { bare } of [ann, eve]) await notify(ONE, JIDS, "item", digestOf(bare));
+  assert.equal(await joins(ann), true);
+  for (const affiliation of ["member", "admin"]) {
+    await ask("admin", `<item jid="${eve.bare}" affiliation="${affiliation}"/>`);
+    assert.equal(await joins(eve), affiliation === "admin");
+  }
+  await notify(ONE, JIDS, "purge");
+});
+
 Deno.test("networks and plain addresses are listed only by the service itself", async () => {
   await using ann = await online("ann");
   await using eve = await online("eve", { localAddress: "127.0.9.9" });
