@@ -1,0 +1,3 @@
+import "./formats.ts";
+import "./config.ts";
+import "./importing.ts";
