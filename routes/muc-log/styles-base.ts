@@ -43,7 +43,7 @@ body > header { border-bottom: 1px solid var(--border); background: var(--surfac
 }
 .home::before { content: ""; flex: none; width: 1.5rem; height: 1.5rem; background: url(icon.svg); }
 .bar form { flex: 0 1 17rem; min-width: 9rem; }
-.bar input { border-color: transparent; border-radius: 2rem; padding-inline: 1rem; background: var(--panel); }
+.bar input { border-color: transparent; border-radius: 2rem; padding-inline: 1rem; background: var(--panel); text-overflow: ellipsis; }
 .masthead { padding: 1.1rem var(--gutter) 1.5rem; }
 .masthead:has(.tabs) { padding-bottom: 0; }
 .masthead:empty { display: none; }
