@@ -7,7 +7,7 @@ import type { Census } from "./census.ts";
 import type { Decoys } from "./decoys.ts";
 import type { AccountsContext } from "./feature.ts";
 import { accounts, type PasswordHashes } from "./messages.ts";
-import { HASHES, isPassword, SALT_BYTES } from "./passwords.ts";
+import { HASHES, isPassword } from "./passwords.ts";
 import type { Registry } from "./registry.ts";
 
 /** The login side of accounts. */
@@ -27,7 +27,7 @@ export class Logins {
     const { jid, usable, hashes } = await this.#lookUp(attempt);
     const standIn = this.decoys.credentials(jid, hash, {
       iterations: this.context.options(attempt.host).default_iteration_count,
-      salt: SALT_BYTES,
+      salt: "uuid",
     });
     const known = hashes[hash];
     if (known && usable) return { jid, credentials: known };

@@ -11,9 +11,6 @@ export const HASHES: readonly ScramHash[] = ["SHA-256", "SHA-1"];
 /** The size of each variant's keys. */
 export const KEY_BYTES: Readonly<Record<ScramHash, number>> = { "SHA-256": 32, "SHA-1": 20 };
 
-/** The size of a new salt. */
-export const SALT_BYTES = 16;
-
 const MAX_SALT_BYTES = 256;
 const MAX_PASSWORD_BYTES = 1024;
 const MAX_ITERATIONS = 1_000_000;
@@ -32,7 +29,8 @@ export async function hashPassword(
     throw unusable("The password must be printable text with one direction of writing");
   }
   const variants = HASHES.map(async (hash) => {
-    const salt = crypto.getRandomValues(new Uint8Array(SALT_BYTES));
+    // Text, as in Prosody, whose stores cannot hold other bytes.
+    const salt = new TextEncoder().encode(crypto.randomUUID());
     return [hash, kept[hash] ?? await deriveCredentials(hash, password, salt, iterations)] as const;
   });
   return Object.fromEntries(await Promise.all(variants));

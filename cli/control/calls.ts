@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { deserialize, serialize } from "node:v8";
 import { type Result, toError, toFailure } from "../../actors/contract/failure.ts";
-import { type Call, OperatorError } from "../../actors/contract/mod.ts";
+import { type Call, UnavailableError } from "../../actors/contract/mod.ts";
 import type { ControlReply, ControlRequest, JsonLines } from "./protocol.ts";
 
 /** A server, running or started for the purpose. Calls are made one after another. */
@@ -21,7 +21,7 @@ export function callThrough(link: JsonLines<ControlReply, ControlRequest>): Call
   async function ask(name: string, payload: unknown, domain?: string): Promise<unknown> {
     link.send({ kind: "call", name, domain, payload: pack(payload) });
     const reply = await link.receive();
-    if (reply?.kind !== "answer") throw new OperatorError("Lost the connection to the server");
+    if (reply?.kind !== "answer") throw new UnavailableError("Lost the connection to the server");
     const { value, failure } = unpack(reply.result) as Result;
     if (failure) throw toError(failure);
     return value;

@@ -34,11 +34,16 @@ Deno.test("the self-extracting file serves a chat, with no Deno and no source", 
     assert.ok(!code.includes(`file://${PROJECT}`), `${name} refers to the source tree`);
   }
 
-  await using server = await spawnTestServer({ command });
+  await using server = await spawnTestServer({
+    command,
+    config: { firewall_scripts: ["module:scripts/spam-blocking.pfw"] },
+  });
   await using ann = await server.user("ann");
   await using bob = await server.user("bob");
   ann.send(`<message to="${bob.jid}" type="chat"><body>Hi</body></message>`);
   await bob.expect(`<message from="${ann.jid}"><body>Hi</body></message>`);
+  ann.send(`<message to="${bob.bare}"><body>Buy</body></message>`);
+  await ann.expect(`<message type="error"><error type="modify"/></message>`);
   assert.match(await (await server.fetch("/api/rooms")).text(), /"rooms"/);
   for (const { name } of await server.actors()) await server.restartActor(name);
   assert.deepEqual((await server.actors()).filter(({ state }) => state !== "running"), []);
