@@ -11,8 +11,6 @@ import type { Owners } from "./owners.ts";
 import type { Report } from "./report.ts";
 
 const BATCH_CHARACTERS = 1_000_000;
-/** The one `OperatorError` of a call that is about the server, not about the record. */
-const LOST_CONNECTION = "Lost the connection";
 
 type OwnedRecord = Records[OwnedKind];
 
@@ -99,7 +97,6 @@ async function refusalOf(attempt: Promise<void>): Promise<string | undefined> {
     return undefined;
   } catch (error) {
     if (!(error instanceof StanzaError || error instanceof OperatorError)) throw error;
-    if (error.message.startsWith(LOST_CONNECTION)) throw error;
     return error.message;
   }
 }

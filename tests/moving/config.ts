@@ -30,6 +30,7 @@ Deno.test("Prosody's config becomes one that loads, with a list of what is left"
   assert.deepEqual(options.admins, ["ann@example.org"]);
   assert.deepEqual(options.modules_enabled, ["pastebin"]);
   assert.equal(options.allow_registration, false);
+  assert.equal(options.muc_room_default_public, false);
   assert.ok(JSON.stringify(options.firewall_scripts).includes(`${folder.path}/etc/rules.pfw`));
   assert.equal(overrides["example.org"].name, "Café");
   assert.equal(overrides["example.org"].service_domains.conference, "rooms.example.org");
