@@ -17,7 +17,7 @@ export const xep0227: LocalCommand = {
   description: "Write accounts and their data as XEP-0227, for another server or for their owner",
   arguments: [{ name: "file", description: "The file to write" }],
   flags: [
-    { name: "split", description: "Write a folder of USER@HOST.xml files, for prosody-migrator" },
+    { name: "split", description: "Write a folder of USER@HOST.xml files, as Prosody reads them" },
     { name: "force", description: "Replace what exists" },
     ...COMMON_FLAGS,
   ],
