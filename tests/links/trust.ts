@@ -1,5 +1,5 @@
 import "reflect-metadata";
-import { Extension } from "@peculiar/x509";
+import { Extension, X509CertificateGenerator } from "@peculiar/x509";
 import assert from "node:assert/strict";
 import { Certificate } from "../../router/links/certificate.ts";
 import { Trust } from "../../router/links/trust.ts";
@@ -60,6 +60,16 @@ Deno.test("a certificate must be current, strong, understood and meant for serve
     ]
   ) assert.match(await flawOf(authority.issue([FAR], terms), FAR, direction), flaw);
   assert.match(trust.flawOf([new Uint8Array(9)], FAR, "in"), /cannot be read/);
+});
+
+Deno.test("a short RSA key and RSA-PSS are refused", async () => {
+  const size = { modulusLength: 1024, publicExponent: Uint8Array.of(1, 0, 1), hash: "SHA-256" };
+  for (const [name, flaw] of [["RSASSA-PKCS1-v1_5", /weak key/], ["RSA-PSS", /weak signature/]]) {
+    const keys = await crypto.subtle.generateKey({ name, ...size }, true, ["sign", "verify"]);
+    const signingAlgorithm = { name, hash: size.hash, saltLength: 32 };
+    const made = await X509CertificateGenerator.createSelfSigned({ keys, signingAlgorithm });
+    assert.match(new Certificate(made.toString("pem")).flaw("in") ?? "none", flaw);
+  }
 });
 
 Deno.test("every link of the chain must hold", async () => {
