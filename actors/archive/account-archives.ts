@@ -3,7 +3,16 @@
 import { type Element, withAttrs } from "../../xmpp/element.ts";
 import { bareOf, domainOf, parseJid } from "../../xmpp/jid.ts";
 import { serialize } from "../../xmpp/serialize.ts";
-import { type Context, type Envelope, note, pass, replace, type Verdict } from "../contract/mod.ts";
+import {
+  type Context,
+  type Envelope,
+  messageOf,
+  note,
+  pass,
+  replace,
+  type Verdict,
+} from "../contract/mod.ts";
+import { LruMap } from "../lib/lru.ts";
 import type { TimelineReader, TimelineValue } from "../lib/timeline.ts";
 import { isFromRoom, isWorthKeeping, withoutNamespaces, withStanzaId } from "./content.ts";
 import type { feature } from "./feature.ts";
@@ -13,10 +22,15 @@ import { accountLog } from "./tables.ts";
 import { TimelineWriter } from "./timeline-writer.ts";
 
 const EXPIRY_BATCH = 250;
+const WATCHED_ACCOUNTS = 20_000;
+/** An archive is measured again once it has grown by this share of its limit. */
+const GROWTH_BETWEEN_TRIMS = 0.1;
 
 /** The archives of all accounts. */
 export class AccountArchives {
   readonly #writer: TimelineWriter<TimelineValue>;
+  /** Characters that each archive has gained since it was measured. */
+  readonly #growth = new LruMap<string, number>(WATCHED_ACCOUNTS);
 
   constructor(
     private readonly context: Context<typeof feature>,
@@ -95,10 +109,31 @@ export class AccountArchives {
         const stripped = withoutNamespaces(stanza, unwanted);
         if (stripped !== kept) xml = serialize(stripped);
         kept = stripped;
+        this.#noteGrowth(owner, xml.length);
         return this.#writer.append(owner, id, { peer: peers.get(owner) ?? owner, xml }).changes;
       });
       return this.#writer.commit(owners, changes);
     });
+  }
+
+  #noteGrowth(account: string, size: number): void {
+    const limit = this.context.options(domainOf(account)).archive_size_limit;
+    if (limit === undefined) return;
+    const growth = (this.#growth.get(account) ?? 0) + size;
+    const isDue = growth >= limit * GROWTH_BETWEEN_TRIMS;
+    this.#growth.set(account, isDue ? 0 : growth);
+    if (!isDue) return;
+    this.#trim(account, limit).catch((error) => {
+      this.context.log.warn("Cannot trim an archive", { account, error: messageOf(error) });
+    });
+  }
+
+  async #trim(account: string, limit: number): Promise<void> {
+    let size = 0;
+    for await (const { position, value } of this.reader(account).walk({ reverse: true })) {
+      size += value.xml.length;
+      if (size > limit) return await this.expire(account, position[0]);
+    }
   }
 
   #keeps(account: string, peer: string): Promise<boolean> | false {

@@ -73,6 +73,9 @@ export const feature = defineFeature({
       default: "never",
       description: "How long an account's archive keeps a message",
     }),
+    archive_size_limit: option(types.integer(10_000), {
+      description: "Characters of XML in an account's archive; beyond it, the oldest are deleted",
+    }),
     muc_log_expires_after: roomRetentionOption,
     default_archive_policy: option(policy, {
       default: true,

@@ -1,6 +1,6 @@
 import { deepStrictEqual as same, ok, rejects } from "node:assert";
 import { child, children } from "../../xmpp/element.ts";
-import { assertMatches, sharedServer } from "../support/mod.ts";
+import { assertMatches, sharedServer, until } from "../support/mod.ts";
 import { chat, MAM, oldMessage, probe, probeFeature, query, queryIq, SID } from "./dialogue.ts";
 
 const server = sharedServer({ features: [probeFeature], config: { max_archive_query_results: 5 } });
@@ -135,6 +135,19 @@ Deno.test("an import keeps ids, times and order, can be repeated, and expires", 
   await server.reload({ archive_expires_after: "1w" });
   same((await query(ann)).bodies, ["new"]);
   await ann.iqError(queryIq({ fields: { ids: "z" } }), "item-not-found");
+  await server.reload({});
+});
+
+Deno.test("an archive over archive_size_limit loses its oldest messages", async () => {
+  await server.reload({ archive_size_limit: 10_000 });
+  const [ann, bob] = await pair();
+  const entries = [..."123"].map((day) =>
+    oldMessage(day, `2020-05-0${day}`, "cy@example.org", `<body>${day.repeat(6000)}</body>`)
+  );
+  await probe(server, "archive.import", { kind: "account", owner: ann.bare, entries });
+  chat(ann, bob.jid, "4".repeat(1000));
+  const initials = async () => (await query(ann)).bodies.map((body) => body?.[0]).join("");
+  await until(async () => await initials() === "234");
   await server.reload({});
 });
 
