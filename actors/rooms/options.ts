@@ -26,8 +26,8 @@ const creators: OptionType<"anyone" | "local" | "admin"> = {
 };
 
 const newRoomOptions = {
-  muc_room_default_public: flag(true, "New rooms are listed"),
-  muc_room_default_persistent: flag(true, "New rooms stay when their last occupant leaves"),
+  muc_room_default_public: flag(false, "New rooms are listed"),
+  muc_room_default_persistent: flag(false, "New rooms stay when their last occupant leaves"),
   muc_room_default_members_only: flag(false, "New rooms admit only members"),
   muc_room_default_allow_member_invites: flag(
     false,
@@ -68,7 +68,7 @@ const policyOptions = {
     default: false,
     description: 'Who may create rooms: `false` anyone, `"local"` the host\'s users, `true` admins',
   }),
-  muc_room_locking: flag(false, "Nobody else can join a new room until its owner configures it"),
+  muc_room_locking: flag(true, "Nobody else can join a new room until its owner configures it"),
   muc_room_lock_timeout: option(types.duration, {
     default: "5min",
     description: "Time after which a room that is still locked is destroyed",

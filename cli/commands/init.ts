@@ -64,6 +64,10 @@ http_external_url = "https://${domain}/"
 # While this is false, accounts come from "tercet user add" and "tercet invite".
 allow_registration = false
 
+# A new room outlives its last occupant. Its owner decides whether it is listed, and on the web.
+muc_room_default_persistent = true
+muc_room_default_public = false
+
 # How long history is kept, as in "1w" or "1y".
 archive_expires_after = "never"
 muc_log_expires_after = "never"

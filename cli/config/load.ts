@@ -14,6 +14,9 @@ const TRIAL_SETTINGS = {
   interfaces: ["127.0.0.1"],
   s2s_ports: [],
   allow_registration: true,
+  muc_room_locking: false,
+  muc_room_default_public: true,
+  muc_room_default_persistent: true,
   unlimited_networks: ["127.0.0.0/8", "::1"],
 };
 

@@ -218,3 +218,17 @@ Deno.test("without the archive and presence, history works and a lost client is 
   await room.say(ann, "Anyone there?");
   await ann.expect(room.departure("bob", codes(333)));
 });
+
+Deno.test("with a config file, a new room is locked, hidden and temporary, as in Prosody", async () => {
+  await using _ = await configured({
+    muc_room_locking: undefined,
+    muc_room_default_public: undefined,
+    muc_room_default_persistent: undefined,
+  });
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  const room = await TestRoom.create(ann);
+  await room.refuses(bob, "bob", "item-not-found");
+  await ann.iq(room.owner(`<x xmlns="jabber:x:data" type="submit"/>`));
+  assert.match(JSON.stringify(await bob.iq(room.infoRequest)), /^(?=.*muc_hidden).*muc_temporary/);
+});

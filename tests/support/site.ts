@@ -17,6 +17,9 @@ const TEST_DEFAULTS: ConfigInput = {
   s2s_ports: [],
   component_ports: [],
   allow_registration: true,
+  muc_room_locking: false,
+  muc_room_default_public: true,
+  muc_room_default_persistent: true,
   unlimited_networks: ["127.0.0.0/8"],
   default_iteration_count: 4096,
 };
