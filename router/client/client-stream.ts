@@ -143,20 +143,24 @@ export class ClientStream {
   /** Sends an element that is no stanza. */
   send(element: Element): void {
     if (this.#deferred) this.#deferred.push(element);
-    else if (!this.xml.closed) this.xml.send(element);
+    else if (!this.xml.closed && this.#keepsUp()) this.xml.send(element);
   }
 
   /** Sends a serialised stanza, unless the client has left too much unread. */
   write(wire: string): void {
     if (this.xml.closed) return;
     if (this.#deferred) return void this.#deferred.push(wire);
+    if (this.#keepsUp()) this.xml.sendStanza(wire);
+  }
+
+  /** Disconnects a client that has left too much unread. */
+  #keepsUp(): boolean {
     const { transport } = this.xml;
-    if (transport.unread <= this.router.layout.options.c2s_unread_limit) {
-      return this.xml.sendStanza(wire);
-    }
+    if (transport.unread <= this.router.layout.options.c2s_unread_limit) return true;
     this.router.log.warn("Client does not read", { jid: this.session?.jid.full, ip: this.peer.ip });
     this.close(new StreamError("resource-constraint", "Too much output was left unread"));
     transport.destroy();
+    return false;
   }
 
   async flushed(): Promise<boolean> {

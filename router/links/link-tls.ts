@@ -4,6 +4,7 @@ import type { Socket } from "node:net";
 import { connect, type DetailedPeerCertificate, type TLSSocket } from "node:tls";
 import { isIpLiteral } from "../../xmpp/jid.ts";
 import type { Certificates } from "../net/certificates.ts";
+import { withFlowControl } from "../net/tls-flow.ts";
 import { LinkEnded } from "./failure.ts";
 import { hostOf } from "./options.ts";
 
@@ -50,7 +51,7 @@ export class DiallingTls {
     secured.once("error", ({ message }) => {
       this.#outcome.resolve(new LinkEnded(`the handshake broke off (${message})`));
     });
-    return secured;
+    return withFlowControl(secured);
   }
 
   /** Resolves with the peer's chain, or rejects if the handshake fails or the connection ends. */

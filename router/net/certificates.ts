@@ -6,6 +6,7 @@ import { type Logger, messageOf, OperatorError } from "../../actors/contract/mod
 import { prepareDomain, toAsciiDomain } from "../../xmpp/jid.ts";
 import type { Layout } from "../layout.ts";
 import { findCertificate, readPair, stampOf, type StoredPair } from "./certificate-files.ts";
+import { withFlowControl } from "./tls-flow.ts";
 
 interface Identity extends StoredPair {
   readonly context: SecureContext;
@@ -51,13 +52,14 @@ export class Certificates {
 
   /** Starts the server's side of TLS, as the name in SNI, or else as `host` or the first host. */
   secure(socket: Socket, { host, protocol, requestCert }: Handshake): TLSSocket {
-    return new TLSSocket(socket, {
+    const secured = new TLSSocket(socket, {
       isServer: true,
       secureContext: this.#identityFor([host]).context,
       SNICallback: (name, done) => done(null, this.#identityFor([name, host]).context),
       ALPNProtocols: protocol ? [protocol] : undefined,
       ...requestCert && { requestCert, rejectUnauthorized: false },
     });
+    return withFlowControl(secured);
   }
 
   /** The chain, in PEM, that `secure` serves for the first of these names that is ours. */

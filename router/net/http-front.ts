@@ -15,6 +15,8 @@ const WEBSOCKET_PATH = /^\/xmpp-websocket\/?$/;
 const BOSH_PATH = /^\/http-bind\/?$/;
 /** A response that streams must send something more often than this. */
 const SILENCE_TIMEOUT_MS = 60_000;
+/** Requests on one connection that may wait for their responses to be sent. */
+const PIPELINE_LIMIT = 32;
 
 interface Route {
   readonly actor: Supervisor;
@@ -27,10 +29,14 @@ interface Route {
 export class HttpFront {
   readonly #connections = new ConnectionCounter();
   readonly #server = createServer();
+  readonly #pipelined = new WeakMap<Socket, number>();
   #bosh?: Promise<BoshEndpoint>;
 
   constructor(private readonly router: Router, private readonly certificates: Certificates) {
-    this.#server.on("request", (request, response) => void this.#serve(request, response));
+    this.#server.on("request", (request, response) => {
+      if (this.#admitRequest(request.socket, response)) void this.#serve(request, response);
+      else request.socket.destroy();
+    });
     this.#server.on("upgrade", (request, socket, head) => {
       socket.on("error", () => socket.destroy());
       request.socket.setTimeout(0);
@@ -53,6 +59,16 @@ export class HttpFront {
     const leave = this.#connections.admit(peer, layout.options.http_connections_per_address);
     if (leave) socket.once("close", leave);
     return leave !== undefined;
+  }
+
+  #admitRequest(socket: Socket, response: ServerResponse): boolean {
+    const count = (change: number): number => {
+      const waiting = (this.#pipelined.get(socket) ?? 0) + change;
+      this.#pipelined.set(socket, waiting);
+      return waiting;
+    };
+    response.once("finish", () => count(-1));
+    return count(1) <= PIPELINE_LIMIT;
   }
 
   async #serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
