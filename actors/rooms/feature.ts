@@ -1,5 +1,6 @@
 import { appendToRoom, findInRoom, purgeRoom, readRoomHistory } from "../archive/messages.ts";
 import { accountRemoved, defineFeature, serverStopping } from "../contract/mod.ts";
+import { serviceName } from "../info/messages.ts";
 import {
   describeRoom,
   importRoom,
@@ -54,9 +55,9 @@ export const feature = defineFeature({
   calls: [appendToRoom, readRoomHistory, findInRoom, purgeRoom, rewriteMessage, rewriteThresholds],
   listens: { accountRemoved, serverStopping },
   tables: [roomTable, standingTable, userRoomTable, vcardTable, purgeTable],
-  disco: ({ muc_service_name }) => ({
+  disco: ({ name }) => ({
     service: {
-      identities: [{ category: "conference", type: "text", name: muc_service_name }],
+      identities: [{ category: "conference", type: "text", name: serviceName(name, "Chat rooms") }],
       features: [...COMMON_FEATURES, "http://jabber.org/protocol/rsm"],
     },
     room: { features: [...COMMON_FEATURES, ...ROOM_FEATURES] },

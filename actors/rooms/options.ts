@@ -7,6 +7,7 @@ import {
   optionTypes as types,
   type OptionValues,
 } from "../contract/mod.ts";
+import { nameOption } from "../info/messages.ts";
 import { defaultViewOption } from "./messages.ts";
 
 function flag(fallback: boolean, description: string): Option<boolean> {
@@ -60,10 +61,7 @@ const newRoomOptions = {
 };
 
 const policyOptions = {
-  muc_service_name: option(types.string, {
-    default: "Chat rooms",
-    description: "The name of the room service in service discovery",
-  }),
+  name: nameOption,
   restrict_room_creation: option(creators, {
     default: false,
     description: 'Who may create rooms: `false` anyone, `"local"` the host\'s users, `true` admins',

@@ -4,12 +4,12 @@ import { Problem } from "../../routes/problem.ts";
 import type { PublicRoom, RoomDirectory } from "../../routes/room-logs.ts";
 import { domainOf, localOf, toAsciiDomain } from "../../xmpp/jid.ts";
 import type { Context, Domain } from "../contract/mod.ts";
+import { serviceName } from "../info/messages.ts";
 import { describeRoom, publishedRooms, type RoomFacts } from "../rooms/messages.ts";
 import { searchLogs } from "../search/messages.ts";
 import { Calendars } from "./calendars.ts";
 import type { feature } from "./feature.ts";
 import { lineOf } from "./line.ts";
-import { options as declared } from "./options.ts";
 import { publicLog } from "./public-log.ts";
 import type { Watchers } from "./watchers.ts";
 
@@ -70,7 +70,7 @@ export function roomDirectory(context: Context<typeof feature>, watchers: Watche
       const options = context.options(name);
       return {
         service: name,
-        title: options.name === declared.name.default ? GENERIC_TITLE : options.name,
+        title: serviceName(options.name, GENERIC_TITLE),
         logPath: URL.parse(urls.muc_log)?.pathname.replace(/\/$/, "") ?? "/muc_log",
         apiPath: URL.parse(urls.api)?.pathname.replace(/\/$/, "") ?? "/api",
         linksToLatest: options.http_muc_log_default_view === "latest",

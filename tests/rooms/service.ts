@@ -221,6 +221,7 @@ Deno.test("without the archive and presence, history works and a lost client is 
 
 Deno.test("with a config file, a new room is locked, hidden and temporary, as in Prosody", async () => {
   await using _ = await configured({
+    name: "The halls",
     muc_room_locking: undefined,
     muc_room_default_public: undefined,
     muc_room_default_persistent: undefined,
@@ -231,4 +232,7 @@ Deno.test("with a config file, a new room is locked, hidden and temporary, as in
   await room.refuses(bob, "bob", "item-not-found");
   await ann.iq(room.owner(`<x xmlns="jabber:x:data" type="submit"/>`));
   assert.match(JSON.stringify(await bob.iq(room.infoRequest)), /^(?=.*muc_hidden).*muc_temporary/);
+  const discoInfo = `<query xmlns="http://jabber.org/protocol/disco#info"/>`;
+  const service = await bob.iq(`<iq type="get" to="conference.localhost">${discoInfo}</iq>`);
+  assert.match(JSON.stringify(service), /"The halls"/);
 });

@@ -100,8 +100,7 @@ export class Conversion {
     const hasForum = this.source.some(({ options }) => options.get("authentication") === "phpbb3");
     for (const [given, value] of section.options) {
       if (value === undefined || HANDLED.includes(given)) continue;
-      const isServiceName = given === "name" && section.module === "muc";
-      const name = isServiceName ? "muc_service_name" : RENAMED.get(given) ?? given;
+      const name = RENAMED.get(given) ?? given;
       const option = this.#declared.get(name);
       const advice = name === "sql" && hasForum ? undefined : ADVICE.get(name);
       if (advice || !option) {

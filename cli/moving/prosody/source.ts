@@ -17,7 +17,7 @@ import { SqliteStores } from "./sqlite.ts";
 /** Prosody's notes to itself, and what it knew of sessions that the move ends. */
 const HOUSEKEEPING = new Set([
   ...["archive_cleanup", "muc_log_cleanup", "cron", "persistent", "state", "smacks_h"],
-  ...["audit_status", "upload_stats", "account_details"],
+  ...["audit_status", "upload_stats"],
 ]);
 
 /** In the order of import: owners before their data, and PEP before what only fills its gaps. */
