@@ -37,11 +37,15 @@ export class Instance {
       ((record: LogRecord) => writeLog(record, current.loaded.config.options.log_format));
     const dataPath = loaded.config.options.data_path;
     const lock = await lockForServer(dataPath);
+    const started = Promise.withResolvers<Instance>();
+    const reread = async (): Promise<void> => await (await started.promise).#reloadHere();
     let control: ControlListener | undefined;
     try {
       control = await ControlListener.open(dataPath);
-      const server = await Server.start(loaded.config, { serving: true, log });
-      return new Instance({ current, server, control, lock, log });
+      const server = await Server.start(loaded.config, { serving: true, log, reread });
+      const instance = new Instance({ current, server, control, lock, log });
+      started.resolve(instance);
+      return instance;
     } catch (error) {
       using _released = lock;
       await control?.close();
@@ -82,8 +86,16 @@ export class Instance {
     }
   }
 
-  /** Applies `settings`, or else what the source now says. After a failure nothing has changed. */
-  reload(settings?: object): Promise<void> {
+  /**
+   * Applies `settings`, or else what the source now says. If that fails, nothing has changed.
+   * Then the other nodes of a cluster read their own sources again.
+   */
+  async reload(settings?: object): Promise<void> {
+    await this.#reloadHere(settings);
+    await this.server.reloadOtherNodes();
+  }
+
+  #reloadHere(settings?: object): Promise<void> {
     if (this.#stopping) {
       return Promise.reject(new OperatorError("Cannot reload: the server is stopping"));
     }

@@ -100,6 +100,7 @@ export class ActorDesk {
     const { clients, runtime, layout } = this.router;
     await clients.disconnect(jid, new StreamError("not-authorized", "The account was removed"));
     for (const actor of runtime.actors) actor.notify({ type: "account-gone", jid });
+    this.router.cluster?.replicas.forgetAccount(jid);
     if (!await runtime.emit(accountRemoved, { jid })) {
       throw new UnavailableError(`Cannot erase "${jid}" now: a feature failed to remove its data`);
     }

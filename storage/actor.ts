@@ -1,4 +1,5 @@
-import { OperatorError } from "../actors/contract/messages.ts";
+import { messageOf } from "../actors/contract/log.ts";
+import { OperatorError, UnavailableError } from "../actors/contract/messages.ts";
 import { serve } from "../actors/contract/serve.ts";
 import type { feature } from "./feature.ts";
 import { openNodeStorage, openStorage } from "./open.ts";
@@ -18,9 +19,9 @@ serve<typeof feature>(async ({ settings: { server, options }, log, memory }) => 
       readSnapshot: ({ id }) => storage.readers.next(id),
       commitStatistics: () => storage.commitStatistics,
       detachStore: ({ feature }) => storage.detach(feature),
-      joinCluster: (facts) => rows!.join(facts),
-      renewLeases: (heartbeat) => rows!.renew(heartbeat),
-      leaveCluster: () => rows!.leave(),
+      joinCluster: (facts) => rows!.join(facts).catch(unavailable),
+      renewLeases: (heartbeat) => rows!.renew(heartbeat).catch(unavailable),
+      leaveCluster: () => rows!.leave().catch(unavailable),
     },
     reload(next) {
       if (JSON.stringify(next.options) === JSON.stringify(options)) return;
@@ -29,3 +30,8 @@ serve<typeof feature>(async ({ settings: { server, options }, log, memory }) => 
     stop: () => storage.close(),
   };
 });
+
+/** An outage is no fault of the code, and the router logs it once. */
+function unavailable(error: unknown): never {
+  throw new UnavailableError(`Cannot use the database: ${messageOf(error)}`);
+}

@@ -83,6 +83,11 @@ export interface Feature<O extends Options = Options> {
   eagerIf?(options: OptionValues<O>): boolean;
   /** Like `eager`, but only if one of these tables holds a record. */
   readonly wakeFor?: readonly Table[];
+  /**
+   * In a cluster, each node runs a copy for its own clients, and every copy gets every event. Only
+   * for a feature without tables or timers. Otherwise one node at a time runs the actor.
+   */
+  readonly everyNode?: boolean;
   /** Called for each domain that it is on; the worker gets the union. */
   permissions?(options: OptionValues<O>, installation: Installation): Permissions;
   /** It serves the domain `SUBDOMAIN.HOST` of each host. */

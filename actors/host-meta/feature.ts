@@ -9,5 +9,6 @@ export const feature = defineFeature({
   module: import.meta.resolve("./actor.ts"),
   standards: [{ id: "XEP-0156", title: "Discovering Alternative XMPP Connection Methods" }],
   aliases: ["http_altconnect"],
+  everyNode: true,
   http: { host_meta: XRD_PATH, host_meta_json: JRD_PATH },
 });

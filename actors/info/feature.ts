@@ -33,6 +33,7 @@ export const feature = defineFeature({
     { id: "XEP-0202", title: "Entity Time" },
   ],
   options,
+  everyNode: true,
   sessions: "while-running",
   reads: [rosterItems],
   calls: [listNodes],

@@ -10,6 +10,7 @@ export const feature = defineFeature({
   module: import.meta.resolve("./actor.ts"),
   aliases: ["http_muc_log"],
   options,
+  everyNode: true,
   permissions: ({ http_muc_log_template, http_muc_log_resources }) => ({
     read: [http_muc_log_template, http_muc_log_resources].filter((path) => path !== undefined),
   }),

@@ -26,7 +26,10 @@ export function pack(session: ClientSession, acknowledged: number): MovingSessio
     fate?.resolve(false);
     // A message of the backlog stays its writer's care, who sends it again.
     if (!fate || parcel) {
-      unacknowledged.push({ ...item, parcel: parcel && { ...parcel, holders: 1 } });
+      unacknowledged.push({
+        ...item,
+        parcel: parcel && { ...parcel, holders: 1, nodes: undefined },
+      });
     }
   }
   const { facts } = session;

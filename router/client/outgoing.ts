@@ -17,6 +17,8 @@ export interface Parcel {
   readonly account: string;
   /** The sessions that were sent it and have not given it up. */
   holders: number;
+  /** In a cluster: the nodes that it went to, if several. `holders` counts this one's sessions. */
+  readonly nodes?: readonly number[];
 }
 
 /** A stanza for one session. Only its text is kept, which is far smaller than its tree. */
@@ -54,6 +56,16 @@ export function outlastsSession(stanza: Element): boolean {
   return type !== "groupchat" && type !== "headline" && type !== "error" && !forwardedIn(stanza);
 }
 
+/** Fixes the parcel that this node's sessions will hold for a message. */
+export function shareParcel(message: Element, parcel: Parcel): void {
+  sharedParcels.set(message, parcel);
+}
+
+/** The parcel of a message that goes to several sessions. */
+export function parcelOf(message: Element): Parcel | undefined {
+  return sharedParcels.get(message);
+}
+
 /** Takes a hold on a message. With `shared`, other sessions may be sent the same element. */
 export function holdParcel(message: Element, account: string, shared: boolean): Parcel {
   let parcel = shared ? sharedParcels.get(message) : undefined;
@@ -72,12 +84,16 @@ export async function handBack(lost: readonly Outgoing[], jid: Jid, router: Rout
     const reply = errorReply(stanza, errorElement("recipient-unavailable"));
     void router.post.send("router", withAttrs(reply, { from: stanza.attrs.to ?? jid.bare }));
   };
-  const messages: UndeliveredMessage[] = [];
+  const abandoned = new Map<Parcel, string>();
   for (const { wire, parcel, isRequest, fate } of lost) {
     fate?.resolve(false);
     if (isRequest) bounce(parseElement(wire));
-    if (!parcel || --parcel.holders > 0) continue;
-    const { id } = parcel;
+    if (parcel && --parcel.holders === 0) abandoned.set(parcel, wire);
+  }
+  const elsewhere = router.cluster && await router.cluster.parcels.giveUp([...abandoned.keys()]);
+  const messages: UndeliveredMessage[] = [];
+  for (const [{ id }, wire] of abandoned) {
+    if (elsewhere?.has(id)) continue;
     messages.push({ id, time: timeOfId(id) ?? Date.now(), stanza: parseElement(wire) });
   }
   if (messages.length === 0) return;

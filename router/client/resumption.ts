@@ -22,11 +22,16 @@ import { type MovingSession, pack, unpack } from "./moving-session.ts";
 const REMEMBERED_ENDINGS = 10_000;
 const TIMED_OUT = new StreamError("connection-timeout");
 
+/** A session that hibernates, by its id, and since when in Unix milliseconds. */
+export interface Sleeper {
+  readonly session: string;
+  readonly since: number;
+}
+
 /** The sessions that can be resumed. */
 export class Resumption {
   readonly #sessions = new Map<string, ClientSession>();
-  /** Longest asleep first. */
-  readonly #windows = new Map<ClientSession, Timer>();
+  readonly #windows = new Map<ClientSession, { timer: Timer; since: number }>();
   /** A client that comes too late still learns which of its stanzas to send again. */
   readonly #ended = new LruMap<string, { bare: string; handled: number }>(REMEMBERED_ENDINGS);
 
@@ -59,13 +64,16 @@ export class Resumption {
     if (!this.#suspend(session, management.resumption.windowMs)) return true;
     void this.router.runtime.emit(sessionHibernated, session.name);
     management.report("hibernated");
-    const asleep = this.router.sessions.of(bare).filter((other) => other.hibernating);
-    if (asleep.length > this.router.layout.options.smacks_max_hibernated_sessions) {
-      void this.hibernating.find((other) => other.bare === bare && other.hibernating)?.close(
-        TIMED_OUT,
-      );
-    }
+    void this.#limitSleepers(bare);
     return true;
+  }
+
+  /** An account's sessions that hibernate in this process. */
+  sleepersOf(bare: string): Sleeper[] {
+    return this.router.sessions.of(bare).flatMap((session) => {
+      const window = session.hibernating && this.#windows.get(session as ClientSession);
+      return window ? { session: session.facts.id, since: window.since } : [];
+    });
   }
 
   /**
@@ -140,6 +148,14 @@ export class Resumption {
     this.#ended.set(management.resumption.id, { bare, handled: management.ledger.handled });
   }
 
+  async #limitSleepers(bare: string): Promise<void> {
+    const { cluster, sessions, layout } = this.router;
+    const elsewhere = cluster ? await cluster.moves.sleepersOf(bare) : [];
+    const asleep = [...elsewhere, ...this.sleepersOf(bare)].sort((a, b) => a.since - b.since);
+    if (asleep.length <= layout.options.smacks_max_hibernated_sessions) return;
+    await sessions.of(bare).find(({ facts }) => facts.id === asleep[0].session)?.close(TIMED_OUT);
+  }
+
   #adopt(moving: MovingSession, stream: ClientStream): ClientSession {
     const session = unpack(moving, stream, this.router);
     this.#sessions.set(moving.resumption.id, session);
@@ -168,21 +184,21 @@ export class Resumption {
       const answer = hasRunningAnswerer(this.router, hibernationEnd)
         ? await runtime.call(hibernationEnd, question, session.host).catch(() => undefined)
         : undefined;
-      if (this.#windows.get(session) !== timer) return;
+      if (this.#windows.get(session)?.timer !== timer) return;
       const left = (answer?.until ?? 0) - Date.now();
       if (left > 0) timer.set(Math.min(left, windowMs), check);
       else await session.close(TIMED_OUT);
     };
     session.hibernating = true;
     session.management?.disconnected();
-    this.#windows.set(session, timer);
+    this.#windows.set(session, { timer, since: question.since });
     timer.set(windowMs, check);
     return true;
   }
 
   #wake(session: ClientSession): void {
     session.hibernating = false;
-    this.#windows.get(session)?.clear();
+    this.#windows.get(session)?.timer.clear();
     this.#windows.delete(session);
   }
 }

@@ -13,6 +13,12 @@ import { type Logger, messageOf, OperatorError } from "../../actors/contract/mod
 const RECONNECT_MS = 250;
 const DEFAULT_PORT = 4222;
 
+// The library takes all listeners off a socket that it gives up. If NATS resets the connection at
+// that moment, the socket's error has nowhere to go, and would end the process.
+addEventListener("error", (event) => {
+  if (event.error?.code === "ECONNRESET" && event.error.syscall === "read") event.preventDefault();
+});
+
 /** Each node listens on a subject of its own. */
 export class Bus {
   connected = true;

@@ -2,7 +2,13 @@ import { type Element, withAttrs } from "../../xmpp/element.ts";
 import { type Jid, parseJid } from "../../xmpp/jid.ts";
 import { serialize } from "../../xmpp/serialize.ts";
 import { isRequest } from "../../xmpp/stanza.ts";
-import { handBack, holdParcel, type Outgoing, outlastsSession } from "../client/outgoing.ts";
+import {
+  handBack,
+  holdParcel,
+  type Outgoing,
+  outlastsSession,
+  shareParcel,
+} from "../client/outgoing.ts";
 import type { Passage } from "../routing/passage.ts";
 import { WireTemplate } from "../routing/wire-template.ts";
 import { answer, deliver, type Delivery } from "./messages.ts";
@@ -29,11 +35,15 @@ export class Deliveries {
       return asker !== undefined;
     };
     pipeline.requests.relay = { idPrefix: `${mark}${peers.self}.`, passOn };
-    pipeline.isOutOfReach = (passage) => this.#isOutOfReach(passage);
+    pipeline.spread = {
+      isOutOfReach: (passage) => this.#isOutOfReach(passage),
+      share: (stanza, recipients) => this.node.parcels.share(stanza, recipients),
+    };
   }
 
   take(delivery: Delivery): void {
-    const [manner, stanza, ids] = delivery;
+    const [manner, stanza, ids, parcel] = delivery;
+    if (parcel) shareParcel(stanza, parcel);
     const template = manner === "copy" ? new WireTemplate(stanza) : undefined;
     let wire: string | undefined;
     let taken = false;
@@ -57,7 +67,7 @@ export class Deliveries {
       // A message without `to` is for its sender's own account.
       const to = parseJid(stanza.attrs.to ?? stanza.attrs.from ?? "");
       if (manner !== "routed" || !to) continue;
-      const parcel = outlastsSession(stanza) ? holdParcel(stanza, to.bare, false) : undefined;
+      const parcel = outlastsSession(stanza) ? holdParcel(stanza, to.bare, true) : undefined;
       if (!parcel && !isRequest(stanza)) continue;
       if (!lost.has(to.full)) lost.set(to.full, []);
       lost.get(to.full)!.push({ wire: textOf(stanza, to.bare), parcel, isRequest: !parcel });

@@ -7,6 +7,7 @@ import * as messages from "./messages.ts";
 import type { ClusterNode } from "./node.ts";
 import type { Peer } from "./peer.ts";
 import { RemoteSession } from "./remote-session.ts";
+import { isReplica } from "./replicas.ts";
 
 const EARLY_PRESENCES = 10_000;
 
@@ -93,9 +94,9 @@ export class Directory {
     for (const session of this.at(peer)) this.#remove(session, announce);
   }
 
-  /** The node that made a change gives the actors their jobs. */
+  /** The node that made a change gives the leased actors their jobs. */
   readonly #mirror: Announce = (change) =>
-    this.node.router.runtime.announce(change, undefined, () => false);
+    this.node.router.runtime.announce(change, undefined, isReplica);
 
   #add(bound: Session, peer: Peer): void {
     if (this.#byId.has(bound.id)) return;

@@ -1,6 +1,6 @@
 import { detachStore } from "../../actors/contract/cluster.ts";
 import { type ActorStatus, type Feature, UnavailableError } from "../../actors/contract/mod.ts";
-import type { Job, StateChange, ToActor } from "../../actors/contract/protocol.ts";
+import type { Job, StateChange } from "../../actors/contract/protocol.ts";
 import type { Incarnation, Traffic } from "../runtime/incarnation.ts";
 import type { JobOptions } from "../runtime/mailbox.ts";
 import { type ActorHost, Supervisor } from "../runtime/supervisor.ts";
@@ -82,13 +82,6 @@ export class LeasedActor extends Supervisor {
 
   override async restart(): Promise<void> {
     await (this.isHere ? super.restart() : this.#enqueue({ kind: "restart" }));
-  }
-
-  override notify(message: ToActor): void {
-    if (message.type === "account-gone") {
-      this.owner?.tell(messages.accountGone, { actor: this.feature.name, jid: message.jid });
-    }
-    super.notify(message);
   }
 
   override reconfigure(): void {

@@ -27,14 +27,11 @@ export class Leases {
     peers.on(messages.stateChange, ([name, change], peer) => {
       this.#ownedBy(peer, name)?.mirror(change);
     });
-    peers.on(messages.accountGone, ({ actor, jid }) => {
-      this.get(actor)?.worker?.send({ type: "account-gone", jid });
-    });
   }
 
   /** Every node runs a storage actor of its own. */
   readonly supervise: Supervise = (feature, host) =>
-    answers(feature, detachStore)
+    feature.everyNode || answers(feature, detachStore)
       ? new Supervisor(feature, host)
       : new LeasedActor(feature, host, this.node);
 

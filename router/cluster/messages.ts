@@ -3,6 +3,7 @@
 import {
   type ActorStatus,
   defineCall,
+  type HttpPeer,
   type LinkStatus,
   type RouterCounters,
   type Session,
@@ -11,6 +12,8 @@ import type { StateChange } from "../../actors/contract/protocol.ts";
 import type { Element } from "../../xmpp/element.ts";
 import type { StreamErrorCondition } from "../../xmpp/stream-error.ts";
 import type { MovingSession } from "../client/moving-session.ts";
+import type { Parcel as HeldParcel } from "../client/outgoing.ts";
+import type { Sleeper } from "../client/resumption.ts";
 import type { Parcel } from "../routing/outlet.ts";
 import type { Work } from "./job-queue.ts";
 
@@ -42,7 +45,9 @@ export const tenure = defineCall<Tenure>("tenure");
 export const describe = defineCall<string>("describe");
 export const condition = defineCall<Condition>("condition");
 export const stateChange = defineCall<[actor: string, change: StateChange]>("state");
-export const accountGone = defineCall<{ actor: string; jid: string }>("account-gone");
+export const accountGone = defineCall<string>("account-gone");
+/** For the actors that run on every node. */
+export const event = defineCall<{ name: string; payload: unknown }, boolean>("event");
 
 /** `body` names the stream that an HTTP request or response has lost on the way. */
 export const job = defineCall<
@@ -59,8 +64,13 @@ export interface Farewell {
   readonly text?: string;
 }
 
-/** A `copy` gets each session's own address as its `to`. */
-export type Delivery = [manner: "routed" | "copy" | "written", stanza: Element, sessions: string[]];
+/** A `copy` gets each session's own address as its `to`. A message for several nodes has a `parcel`. */
+export type Delivery = [
+  manner: "routed" | "copy" | "written",
+  stanza: Element,
+  sessions: string[],
+  parcel?: HeldParcel,
+];
 
 export const sessionsBound = defineCall<readonly Session[]>("bound");
 export const sessionEnded = defineCall<string>("ended");
@@ -69,6 +79,8 @@ export const presenceSet = defineCall<
   { session: string; presence?: Element; told: readonly number[] }
 >("presence");
 export const deliver = defineCall<Delivery>("deliver");
+/** Which of these parcels all of the node's sessions have given up. */
+export const givenUp = defineCall<readonly string[], string[]>("given-up");
 export const flushSession = defineCall<string, boolean>("flush");
 export const closeSession = defineCall<Farewell & { session: string }>("close");
 export const closeStreams = defineCall<Farewell & { account: string; spare?: string }>(
@@ -91,8 +103,16 @@ export const findResumable = defineCall<ResumeRequest, { session?: string; handl
 /** Keeps stanzas for a session back. Answered once the earlier ones have reached it. */
 export const holdSession = defineCall<string>("hold");
 export const surrender = defineCall<ResumeRequest, MovingSession | undefined>("surrender");
+export const sleepers = defineCall<string, Sleeper[]>("sleepers");
 /** Ends the hold. */
 export const sessionAt = defineCall<{ session: string; node: number }>("session-at");
+
+/** No answer means that there is no such session. */
+export const boshRequest = defineCall<
+  { id: number; attrs?: Element["attrs"]; frames: string[]; fault?: Farewell; client: HttpPeer },
+  string | undefined
+>("bosh");
+export const boshBroken = defineCall<number>("bosh-broken");
 
 /** A stanza for a link that the receiving node has. */
 export const dispatch = defineCall<Omit<Parcel, "bounce"> & { outlet: "remote" | "component" }>(

@@ -16,6 +16,7 @@ import { Layout } from "../layout.ts";
 import { DialbackKeys } from "../links/dialback.ts";
 import type { Router } from "../router.ts";
 import { waitAtMost } from "../timers.ts";
+import { BoshRelay } from "./bosh-relay.ts";
 import { Bus } from "./bus.ts";
 import { Deliveries } from "./deliveries.ts";
 import { Directory } from "./directory.ts";
@@ -27,7 +28,9 @@ import { Overview } from "./overview.ts";
 import type { Peer, Unconfirmed } from "./peer.ts";
 import { Peers } from "./peers.ts";
 import { Pulse } from "./pulse.ts";
+import { Replicas } from "./replicas.ts";
 import { SessionMoves } from "./session-moves.ts";
+import { SharedParcels } from "./shared-parcels.ts";
 
 const TICKS_PER_LEASE = 16;
 /** In lease times: how long a job waits for an owner, and a new node for the others. */
@@ -50,11 +53,14 @@ export class ClusterNode {
     reportFault: (error) => this.router.pipeline.reportFault(error),
   });
   readonly actors: Leases = new Leases(this);
+  readonly replicas: Replicas = new Replicas(this);
   readonly jobs: JobExchange = new JobExchange(this);
   readonly directory: Directory = new Directory(this);
   readonly deliveries: Deliveries = new Deliveries(this);
+  readonly parcels: SharedParcels = new SharedParcels(this);
   readonly moves: SessionMoves = new SessionMoves(this);
   readonly outlets: ClusterOutlets = new ClusterOutlets(this);
+  readonly bosh: BoshRelay = new BoshRelay(this.peers);
   readonly overview: Overview;
   /** Set by `join`. */
   router!: Router;
@@ -99,6 +105,7 @@ export class ClusterNode {
   /** Resolves, once this node has its share of the actors, with whether others were there first. */
   async join(router: Router): Promise<boolean> {
     this.router = router;
+    router.runtime.emitElsewhere = (name, payload) => this.replicas.emit(name, payload);
     await router.runtime.startStorage();
     const bus = this.#bus = await Bus.open(this.#options, router.log);
     this.#pulse = new Pulse(router, this.#leaseMs, {
@@ -198,10 +205,12 @@ export class ClusterNode {
   #forget(peer: Peer, unconfirmed: Unconfirmed): void {
     this.directory.forget(peer);
     this.jobs.bodies.forget(peer);
+    this.bosh.forget(peer);
     this.outlets.forget(peer, unconfirmed);
     if (this.isOutside) return;
     this.router.log.info("A node has left the cluster", { node: peer.id });
-    this.deliveries.handBack(unconfirmed(messages.deliver));
+    // A message that went to other nodes too is their care.
+    this.deliveries.handBack(unconfirmed(messages.deliver).filter(([, , , shared]) => !shared));
   }
 
   #tick(): void {
@@ -255,7 +264,9 @@ export class ClusterNode {
         await sleep(this.#leaseMs / TICKS_PER_LEASE);
       }
     }
-    if (!this.#stopping) await this.router.runtime.start().catch(this.router.pipeline.reportFault);
+    if (this.#stopping) return;
+    await Promise.all([this.router.runtime.start(), this.replicas.restart()])
+      .catch(this.router.pipeline.reportFault);
   }
 
   async #until(limitMs: number, condition: () => boolean): Promise<void> {

@@ -2,6 +2,7 @@ import type { Session } from "../../actors/contract/mod.ts";
 import type { Element } from "../../xmpp/element.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import type { StreamError } from "../../xmpp/stream-error.ts";
+import { type Parcel, parcelOf } from "../client/outgoing.ts";
 import type { BoundSession } from "../sessions.ts";
 import { closeSession, deliver, type Delivery, flushSession } from "./messages.ts";
 import type { Peer } from "./peer.ts";
@@ -34,7 +35,7 @@ export class RemoteSession implements BoundSession {
     if (this.held) return void this.held.push([manner, stanza, [id]]);
     const last = this.peer.justTold(deliver);
     if (last?.[0] === manner && last[1] === stanza) last[2].push(id);
-    else this.peer.tell(deliver, [manner, stanza, [id]]);
+    else this.peer.tell(deliver, [manner, stanza, [id], this.#shareOf(stanza)]);
   }
 
   async flushed(): Promise<boolean> {
@@ -46,5 +47,10 @@ export class RemoteSession implements BoundSession {
 
   async close({ condition, text }: StreamError): Promise<void> {
     await this.peer.ask(closeSession, { session: this.facts.id, condition, text }).catch(() => {});
+  }
+
+  #shareOf(stanza: Element): Parcel | undefined {
+    const parcel = parcelOf(stanza);
+    return parcel?.nodes?.includes(this.peer.id) ? { ...parcel, holders: 0 } : undefined;
   }
 }

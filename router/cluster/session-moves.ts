@@ -1,5 +1,6 @@
 import type { ClientSession } from "../client/client-session.ts";
 import type { MovingSession } from "../client/moving-session.ts";
+import type { Sleeper } from "../client/resumption.ts";
 import { Timer } from "../timers.ts";
 import * as messages from "./messages.ts";
 import type { ResumeRequest } from "./messages.ts";
@@ -22,6 +23,7 @@ export class SessionMoves {
     peers.on(messages.findResumable, ({ previd, account }) => {
       return node.router.clients.resumption.find(previd, account);
     });
+    peers.on(messages.sleepers, (account) => node.router.clients.resumption.sleepersOf(account));
     peers.on(messages.holdSession, (id) => this.#hold(id));
     peers.on(messages.surrender, (request, peer) => this.#surrender(request, peer));
     peers.on(messages.sessionAt, ({ session, node: at }) => this.#endHold(session, peers.get(at)));
@@ -52,6 +54,13 @@ export class SessionMoves {
       directory.replace(remote, adopt({ ...moving, facts: remote.facts }));
     }
     this.#endHold(id, undefined, remote);
+  }
+
+  /** The account's sessions that hibernate on other nodes. */
+  async sleepersOf(account: string): Promise<Sleeper[]> {
+    const { peers, router: { sessions } } = this.node;
+    if (!sessions.of(account).some((session) => session instanceof RemoteSession)) return [];
+    return (await peers.gather(messages.sleepers, account)).flat();
   }
 
   stop(): void {

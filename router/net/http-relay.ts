@@ -39,7 +39,7 @@ export async function relayToActor(actor: Supervisor, exchange: Exchange): Promi
   // The rest of a body that the actor did not want would be taken for the next request.
   if (body && !request.complete) response.setHeader("connection", "close");
   response.writeHead(answer.status);
-  if (answer.body) await sendBody(answer.body, response, actor.worker?.ended);
+  if (answer.body) await sendBody(answer.body, response, actor.ended);
   response.end();
 }
 

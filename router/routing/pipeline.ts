@@ -13,7 +13,7 @@ import { type Jid, parseJid } from "../../xmpp/jid.ts";
 import { errorReply, isRequest, mayBounce, resultReply, StanzaError } from "../../xmpp/stanza.ts";
 import type { Layout } from "../layout.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import type { SessionRegistry } from "../sessions.ts";
+import type { BoundSession, SessionRegistry } from "../sessions.ts";
 import { recipientsOf, targetOf, vanishesUntaken } from "./delivery-rules.ts";
 import { HookTable, type InstalledHook } from "./hook-table.ts";
 import type { Pending } from "./lane.ts";
@@ -27,14 +27,22 @@ import { Tally } from "./tally.ts";
 const REFUSED: Outcome = { deliveredTo: [], refused: true };
 const SENT_ON: Outcome = { deliveredTo: [], refused: false };
 
+/** What routing asks of a cluster. */
+export interface Spread {
+  /** Whether the recipient is on a node that cannot take more for now. */
+  isOutOfReach(passage: Passage): boolean;
+  /** These sessions of one account are about to be sent the same stanza. */
+  share(stanza: Element, recipients: readonly BoundSession[]): void;
+}
+
 /** Takes each stanza through the filters to its recipient, and then to the observers. */
 export class Pipeline {
   readonly requests = new Requests();
   readonly tally = new Tally();
   readonly outboxes: Outboxes;
   hooks: HookTable;
-  /** In a cluster: whether the recipient is on a node that cannot take more for now. */
-  isOutOfReach?: (passage: Passage) => boolean;
+  /** Set if some sessions may be on other nodes. */
+  spread?: Spread;
 
   constructor(
     private readonly runtime: Runtime,
@@ -75,7 +83,7 @@ export class Pipeline {
     if (flaw) return this.#bounce(passage, flaw);
     if (!passage.address(this.#layout)) return this.#bounce(passage, malformedAddress());
     if (this.requests.settle(passage.stanza, passage.from)) return;
-    if (this.isOutOfReach?.(passage)) return this.#bounce(passage, tryLater());
+    if (this.spread?.isOutOfReach(passage)) return this.#bounce(passage, tryLater());
     return this.#advance(passage, this.hooks);
   }
 
@@ -123,6 +131,7 @@ export class Pipeline {
     const recipients = recipientsOf(passage, this.sessions);
     if (recipients.length > 0) {
       const wire = passage.wire();
+      if (recipients.length > 1) this.spread?.share(passage.stanza, recipients);
       for (const session of recipients) session.send(passage.stanza, wire);
       const deliveredTo = recipients.map(({ facts }) => facts.jid);
       return this.#observe(passage, { deliveredTo, refused: false });

@@ -33,6 +33,8 @@ export class Runtime implements ActorHost {
   readonly instruct: ActorHost["instruct"];
   readonly answer: ActorHost["answer"];
   readonly record: ActorHost["record"];
+  /** In a cluster: tells the listeners that other nodes run copies of. */
+  emitElsewhere?: (name: string, payload: unknown) => Promise<boolean>;
   #actors = new Map<string, Supervisor>();
   #answerers = new Map<string, Recipient[]>();
   #listeners = new Map<string, Recipient[]>();
@@ -94,8 +96,20 @@ export class Runtime implements ActorHost {
   }
 
   /** Tells all listeners, and resolves with whether all of them coped. */
-  async emit<Payload>({ name }: Topic<Payload>, payload: Payload): Promise<boolean> {
+  emit<Payload>(topic: Topic<Payload>, payload: Payload): Promise<boolean> {
+    const here = this.emitTo(() => true, topic, payload);
+    const elsewhere = this.emitElsewhere?.(topic.name, payload);
+    return elsewhere ? elsewhere.then(async (coped) => await here && coped) : here;
+  }
+
+  /** Like `emit`, for some of this router's actors. */
+  async emitTo<Payload>(
+    isMeant: (actor: Supervisor) => boolean,
+    { name }: Topic<Payload>,
+    payload: Payload,
+  ): Promise<boolean> {
     const jobs = (this.#listeners.get(name) ?? [])
+      .filter(({ actor }) => isMeant(actor))
       .filter(({ actor, key }) => !actor.isIdle || actor.feature.listens?.[key].wakes !== false)
       .map(({ actor, key }) => actor.submit({ kind: "event", key, payload }));
     const results = await Promise.allSettled(jobs);

@@ -31,7 +31,7 @@ export async function startNodes(
     cluster_lease_time: LEASE_SECONDS,
   };
   const dataOf = (node: number) => join(site.directory, node === 0 ? "data" : `data-${node}`);
-  const fileOf = (node: number) => join(site.directory, `node-${node}.toml`);
+  const fileOf = (node: number) => node === 0 ? site.configFile : `${dataOf(node)}.toml`;
   const writeConfigs = (): void => {
     for (let node = 0; node < NODES; node++) {
       const config = { ...site.config, ...shared, data_path: dataOf(node) };

@@ -20,6 +20,12 @@ export interface Body {
   fault?: StreamError;
 }
 
+/** Where a request's answer goes: its HTTP response, or the node of a cluster that has that. */
+export interface Reply {
+  end(text: string): unknown;
+  once(event: "close", listener: () => void): unknown;
+}
+
 /** Parses a request like a short stream. `limitsFor` is asked again once the attributes are known. */
 export async function readBody(
   request: IncomingMessage,

@@ -6,7 +6,7 @@ import type { ParserLimits } from "../../../xmpp/parser.ts";
 import type { Router } from "../../router.ts";
 import { sendProblem } from "../http-relay.ts";
 import { isLoopback } from "../networks.ts";
-import { type Body, bodyText, countOf, readBody, XBOSH_NS } from "./body.ts";
+import { type Body, bodyText, countOf, readBody, type Reply, XBOSH_NS } from "./body.ts";
 import { BoshTransport } from "./transport.ts";
 
 /** Sessions are named in the body and no cookie counts, so any page may connect. */
@@ -31,7 +31,9 @@ const LONGEST_WAIT_S = 3600;
 export class BoshEndpoint {
   readonly #sessions = new Map<string, BoshTransport>();
 
-  constructor(private readonly router: Router) {}
+  constructor(private readonly router: Router) {
+    if (router.cluster) router.cluster.bosh.serve = (...request) => this.#answer(...request);
+  }
 
   async serve(request: IncomingMessage, response: ServerResponse, peer: HttpPeer): Promise<void> {
     if (request.method === "OPTIONS") return void response.writeHead(204, CORS).end();
@@ -47,12 +49,20 @@ export class BoshEndpoint {
     }
     if (body.fault) response.setHeader("connection", "close");
     request.socket.setTimeout(0);
+    const relay = this.router.cluster?.bosh;
+    const holder = relay?.holderOf(body.attrs?.sid);
+    if (!relay || !holder) return this.#answer(body, response, peer);
+    const answer = await relay.forward(holder, body, response, peer);
+    response.end(answer ?? bodyText({ type: "terminate", condition: "item-not-found" }));
+  }
+
+  #answer(body: Body, response: Reply, peer: HttpPeer): void {
     const condition = this.#take(body, response, peer);
     if (condition) response.end(bodyText({ type: "terminate", condition }));
   }
 
   /** Returns the condition with which to refuse the request, if any. */
-  #take(body: Body, response: ServerResponse, peer: HttpPeer): string | undefined {
+  #take(body: Body, response: Reply, peer: HttpPeer): string | undefined {
     const { layout } = this.router;
     const { attrs = {} } = body;
     const secure = peer.secure || isLoopback(peer.ip) || layout.options.consider_bosh_secure;
@@ -74,8 +84,8 @@ export class BoshEndpoint {
     { rid, host, peer, secure }: { rid: number; host: string; peer: HttpPeer; secure: boolean },
     { attrs = {} }: Body,
   ): BoshTransport {
-    const { layout: { options }, clients } = this.router;
-    const sid = randomId(24);
+    const { layout: { options }, clients, cluster } = this.router;
+    const sid = (cluster?.bosh.sidPrefix ?? "") + randomId(24);
     const hold = Math.min(countOf(attrs.hold) ?? 1, 1);
     const longestWait = Math.min(Math.ceil(options.bosh_max_wait / 1000), LONGEST_WAIT_S);
     const wait = Math.min(countOf(attrs.wait) ?? longestWait, longestWait);
@@ -102,9 +112,13 @@ export class BoshEndpoint {
   }
 
   #limitsFor(sid = ""): ParserLimits {
-    const { options } = this.router.layout;
+    const { layout: { options }, cluster } = this.router;
+    // The node that has the session applies its exact limit when it parses the frames.
+    const unknown = cluster?.bosh.holderOf(sid)
+      ? options.c2s_stanza_size_limit
+      : options.c2s_unauthed_stanza_size_limit;
     return {
-      stanzaBytes: this.#sessions.get(sid)?.frameLimit ?? options.c2s_unauthed_stanza_size_limit,
+      stanzaBytes: this.#sessions.get(sid)?.frameLimit ?? unknown,
       depth: options.stanza_depth_limit,
       attributes: options.stanza_attribute_limit,
     };

@@ -1,6 +1,5 @@
-import type { ServerResponse } from "node:http";
 import { Timer } from "../../timers.ts";
-import { type Body, bodyText } from "./body.ts";
+import { type Body, bodyText, type Reply } from "./body.ts";
 
 /** A request that has not been answered. */
 export interface OpenRequest {
@@ -8,7 +7,7 @@ export interface OpenRequest {
   /** Absent once its content has been passed on. */
   body?: Body;
   /** Absent while its HTTP connection is broken. */
-  response?: ServerResponse;
+  response?: Reply;
   isOverdue: boolean;
   readonly timer: Timer;
 }
@@ -33,9 +32,12 @@ export class RequestWindow {
   }
 
   /** Returns `false` for a `rid` that is neither in the window nor remembered. */
-  add(rid: number, body: Body, response: ServerResponse): boolean {
+  add(rid: number, body: Body, response: Reply): boolean {
     const answer = this.#answers.get(rid);
-    if (answer !== undefined) return !!response.end(answer);
+    if (answer !== undefined) {
+      response.end(answer);
+      return true;
+    }
     let request = this.#early.get(rid) ?? this.held.find((held) => held.rid === rid);
     if (request) request.response?.end(bodyText({ type: "error" }));
     else {

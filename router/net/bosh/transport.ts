@@ -1,11 +1,10 @@
-import type { ServerResponse } from "node:http";
 import { type AttributeInput, xml } from "../../../xmpp/element.ts";
 import { serialize } from "../../../xmpp/serialize.ts";
 import { Timer } from "../../timers.ts";
 import type { Peer } from "../networks.ts";
 import { CLOSE_GRACE_MS, flushSoon, type Transport, type TransportListener } from "../transport.ts";
 import { FRAMING_NS } from "../xml-stream.ts";
-import { type Body, bodyText, XBOSH_NS } from "./body.ts";
+import { type Body, bodyText, type Reply, XBOSH_NS } from "./body.ts";
 import { RequestWindow } from "./requests.ts";
 
 /** What was agreed when the session was made. */
@@ -48,7 +47,7 @@ export class BoshTransport implements Transport {
   }
 
   /** Takes one of the session's requests. */
-  take(rid: number | undefined, body: Body, response: ServerResponse): void {
+  take(rid: number | undefined, body: Body, response: Reply): void {
     if (rid === undefined || !this.#requests.add(rid, body, response)) {
       const condition = rid === undefined ? "bad-request" : "item-not-found";
       response.end(bodyText({ type: "terminate", condition }));

@@ -13,3 +13,4 @@ export { firewall } from "./firewall.ts";
 export { blockList } from "./block-list.ts";
 export { webDay } from "./web-day.ts";
 export { webLog } from "./web-log.ts";
+export { cluster } from "./cluster.ts";

@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { type TestServer, until } from "../support/mod.ts";
+import { Talk } from "./talk.ts";
+import { FAILOVER_MS, nodes, ownerOf, services, userAt } from "./world.ts";
+
+/** Those who are left see everyone on the node leave the room, and nobody else. */
+async function expectGone(talk: Talk, node: TestServer): Promise<void> {
+  const gone = talk.talkers.filter((talker) => talker.node === node);
+  for (const { client } of talk.talkers.filter((talker) => talker.node !== node)) {
+    for (const { client: { username } } of gone) {
+      await client.expect(`<presence from="${talk.room}/${username}" type="unavailable"/>`);
+    }
+    await client.expectNoneYet(`<presence type="unavailable"/>`);
+  }
+}
+
+const others = (node: TestServer) => nodes.filter((other) => other !== node);
+
+async function logged(node: TestServer, text: string, since: number): Promise<void> {
+  const isThere = () =>
+    node.logs.some(({ time, message }) => time >= since && message.includes(text));
+  await until(isThere, `the log to say "${text}"`, FAILOVER_MS);
+}
+
+Deno.test("when the rooms' node is killed, they carry on with those who are left", async () => {
+  const victim = await ownerOf("rooms");
+  await using talk = await Talk.begin();
+  const killedAt = Date.now();
+  await victim.kill();
+  await talk.flows(victim, 2);
+  console.log(`All were talking again ${Date.now() - killedAt} ms after the kill`);
+  await expectGone(talk, victim);
+  await victim.start();
+  await talk.flows(victim);
+  await talk.check({ whole: false });
+});
+
+for (const actor of ["rooms", "archive"]) {
+  Deno.test(`the ${actor} node is fenced when it is paused past its lease, and rejoins`, async () => {
+    const sleeper = await ownerOf(actor);
+    await using talk = await Talk.begin();
+    const pausedAt = Date.now();
+    Deno.kill(sleeper.pid, "SIGSTOP");
+    try {
+      await logged(others(sleeper)[0], "A node has left", pausedAt);
+      await talk.flows(sleeper);
+    } finally {
+      Deno.kill(sleeper.pid, "SIGCONT");
+    }
+    await logged(sleeper, "Joined the cluster", pausedAt);
+    for (const { node, client } of talk.talkers) {
+      if (node === sleeper) await client.expectStreamError("system-shutdown");
+    }
+    await talk.flows(sleeper);
+    await expectGone(talk, sleeper);
+    await talk.check({ whole: false });
+    await using _newcomer = await userAt(sleeper);
+  });
+}
+
+Deno.test("NATS and PostgreSQL restart, and are away for longer than a lease", async () => {
+  await using talk = await Talk.begin();
+  const began = Date.now();
+  for (const service of [services.nats, services.postgresql]) {
+    await service.stop();
+    await service.start();
+    await talk.flows();
+
+    const refused = talk.talkers.map(({ errors }) => errors.length);
+    const pastTheLease = Date.now() + 10_000;
+    await service.stop();
+    await until(
+      () =>
+        Date.now() > pastTheLease &&
+        talk.talkers.every(({ errors }, at) => errors.length > refused[at]),
+      "everyone to be told to wait",
+      FAILOVER_MS,
+    ).finally(() => service.start());
+    await talk.flows();
+  }
+  await talk.check({ whole: true });
+  assert.ok(talk.talkers.every(({ isConnected }) => isConnected));
+  const departures = nodes.flatMap(({ logs }) => logs)
+    .filter(({ time, message }) => time >= began && message.includes("has left"));
+  assert.deepEqual(departures, []);
+});
+
+Deno.test("SIGTERM hands over first, and the others notice nothing", async () => {
+  const leaver = await ownerOf("rooms");
+  await using talk = await Talk.begin();
+  await leaver.stop();
+  await talk.flows(leaver);
+  await expectGone(talk, leaver);
+  await leaver.start();
+  await talk.flows(leaver);
+  await talk.check({ whole: true });
+  assert.deepEqual(talk.errors, []);
+});
