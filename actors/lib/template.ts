@@ -1,35 +1,26 @@
 /** Prosody's text templates, without escaping. */
 
+import { MAX_BLOCK_DEPTH, outerBlocks } from "./braces.ts";
+
 /** What placeholders name; dots descend. */
 export type Values = Readonly<Record<string, unknown>>;
 
 const PLACEHOLDER = /^([A-Za-z_][A-Za-z0-9_.]*)(?:(!)|([?&~#%])(.*))?$/s;
 
 /** Fills in the balanced `{…}` blocks. One that names nothing known stays as written. */
-export function renderTemplate(template: string, values: Values): string {
+export function renderTemplate(template: string, values: Values, depth = 0): string {
+  if (depth === MAX_BLOCK_DEPTH) return template;
   let output = "";
   let done = 0;
-  for (let open = template.indexOf("{"); open >= 0;) {
-    const close = closingBrace(template, open);
-    if (close >= 0) {
-      const block = template.slice(open + 1, close);
-      output += template.slice(done, open) + (renderBlock(block, values) ?? `{${block}}`);
-      done = close + 1;
-    }
-    open = template.indexOf("{", Math.max(open + 1, done));
+  for (const [open, close] of outerBlocks(template)) {
+    const block = template.slice(open + 1, close);
+    output += template.slice(done, open) + (renderBlock(block, values, depth + 1) ?? `{${block}}`);
+    done = close + 1;
   }
   return output + template.slice(done);
 }
 
-function closingBrace(template: string, open: number): number {
-  for (let at = open, depth = 0; at < template.length; at++) {
-    if (template[at] === "{") depth++;
-    else if (template[at] === "}" && --depth === 0) return at;
-  }
-  return -1;
-}
-
-function renderBlock(block: string, values: Values): string | undefined {
+function renderBlock(block: string, values: Values, depth: number): string | undefined {
   const match = PLACEHOLDER.exec(block);
   if (!match) return undefined;
   const [, name, , form, inner] = match;
@@ -37,15 +28,15 @@ function renderBlock(block: string, values: Values): string | undefined {
   const isTrue = value !== undefined && value !== false;
   switch (form) {
     case "?":
-      return isTrue ? textOf(value) : renderTemplate(inner, values);
+      return isTrue ? textOf(value) : renderTemplate(inner, values, depth);
     case "&":
-      return isTrue ? renderTemplate(inner, values) : "";
+      return isTrue ? renderTemplate(inner, values, depth) : "";
     case "~":
-      return isTrue ? "" : renderTemplate(inner, values);
+      return isTrue ? "" : renderTemplate(inner, values, depth);
     case "#":
     case "%":
       return entriesOf(value, form === "#")
-        .map(([idx, item]) => renderTemplate(inner, { ...values, idx, item })).join("");
+        .map(([idx, item]) => renderTemplate(inner, { ...values, idx, item }, depth)).join("");
     default:
       return textOf(value);
   }

@@ -1,5 +1,6 @@
 /** The template language of Prosody's `mod_http_muc_log`. */
 
+import { MAX_BLOCK_DEPTH, outerBlocks } from "../../actors/lib/braces.ts";
 import { escape } from "./message-markup.ts";
 
 /** The names that a template can use. */
@@ -22,12 +23,11 @@ interface Placeholder {
 const HEAD = /^\{([A-Za-z_][\w.]*)((?:\|[A-Za-z_][\w.]*)*)([!?&~#%]?)/;
 
 /** Any text is a template: what is no placeholder stays as it is. */
-export function parseTemplate(text: string): Template {
+export function parseTemplate(text: string, depth = 0): Template {
+  if (depth === MAX_BLOCK_DEPTH) return [text];
   const parts: (string | Placeholder)[] = [];
   let done = 0;
-  for (let open = text.indexOf("{"); open >= 0; open = text.indexOf("{", open + 1)) {
-    const close = closingBrace(text, open);
-    if (close === undefined) continue;
+  for (const [open, close] of outerBlocks(text)) {
     const source = text.slice(open, close + 1);
     const head = HEAD.exec(source);
     if (head) {
@@ -37,11 +37,10 @@ export function parseTemplate(text: string): Template {
         path: name.split("."),
         filters: filters.split("|").slice(1),
         operator,
-        inner: parseTemplate(source.slice(whole.length, -1)),
+        inner: parseTemplate(source.slice(whole.length, -1), depth + 1),
       });
       done = close + 1;
     }
-    open = close;
   }
   return [...parts, text.slice(done)];
 }
@@ -93,13 +92,4 @@ function entriesOf(value: unknown): [unknown, unknown][] {
 
 function textOf(value: unknown): string {
   return typeof value === "object" ? "" : String(value);
-}
-
-function closingBrace(text: string, open: number): number | undefined {
-  let depth = 0;
-  for (let at = open; at < text.length; at++) {
-    if (text[at] === "{") depth++;
-    else if (text[at] === "}" && --depth === 0) return at;
-  }
-  return undefined;
 }

@@ -9,7 +9,7 @@ import { ScriptError } from "./syntax.ts";
 export type Template = (subject: Subject) => string;
 type Lookup = (subject: Subject) => string | undefined;
 
-const PATH_EXPRESSION = /^\$<((?:\{[^}]*\}|[^|>])*)((?:\|[^|>]+)*)(?:\|\|(["'])(.*?)\3)?>/s;
+const PATH_EXPRESSION = /^\$<((?:\{[^}]*\}|[^|>{])*)((?:\|[^|>]+)*)(?:\|\|(["'])(.*?)\3)?>/s;
 
 const FUNCTIONS = new Map<string, (jid: string) => string | undefined>([
   ["bare", bareOf],
