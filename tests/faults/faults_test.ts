@@ -1,0 +1,3 @@
+import "./ledger.ts";
+import "./parsers.ts";
+import "./limits.ts";
