@@ -5,6 +5,7 @@ import net from "node:net";
 import tls from "node:tls";
 // @ts-types="@types/ws"
 import WebSocket from "ws";
+import { withFlowControl } from "../../router/net/tls-flow.ts";
 import { inTime } from "./wait.ts";
 
 export type Transport = "starttls" | "direct" | "websocket";
@@ -69,13 +70,13 @@ async function openSocket(to: Endpoint, options: LinkOptions, events: LinkEvents
 
   async function upgrade(): Promise<void> {
     socket.off("data", read);
-    socket = watch(tls.connect({
+    socket = watch(withFlowControl(tls.connect({
       socket,
       servername: to.host,
       ca: options.tls?.ca ?? to.certificate(),
       ALPNProtocols: options.transport === "direct" ? ["xmpp-client"] : undefined,
       ...options.tls,
-    }));
+    })));
     await inTime(once(socket, "secureConnect"), "the TLS handshake");
   }
 
