@@ -14,3 +14,4 @@ export { blockList } from "./block-list.ts";
 export { webDay } from "./web-day.ts";
 export { webLog } from "./web-log.ts";
 export { cluster } from "./cluster.ts";
+export { crowding } from "./crowding.ts";

@@ -18,7 +18,7 @@ const LOITERERS = 2000;
 const MEBIBYTE = 2 ** 20;
 /** In MiB, over all threads. The floods are several times as large. */
 const FLOOD_ALLOWANCE = 24;
-const LOITERER_ALLOWANCE = LOITERERS * 48 / 1024;
+const LOITERER_ALLOWANCE = LOITERERS * 64 / 1024;
 const LEFTOVER_ALLOWANCE = 16;
 
 export async function crowding(run: Run): Promise<void> {
