@@ -41,9 +41,7 @@ export class Leases {
 
   /** Whether each actor is where it belongs, as far as this node knows. */
   get areSettled(): boolean {
-    return this.all.every((actor) =>
-      !actor.lease.released && actor.lease.holder === this.#homeOf(actor)
-    );
+    return this.all.every((actor) => (actor.isHeld || actor.owner) && !this.#betterHome(actor));
   }
 
   get wishes(): Omit<Heartbeat, "phase"> {
@@ -88,7 +86,7 @@ export class Leases {
     this.#rebalancing = true;
     try {
       for (const actor of this.all) {
-        const home = node.peers.get(this.#homeOf(actor) ?? 0);
+        const home = node.peers.get(this.#betterHome(actor) ?? 0);
         if (!actor.isHere || !home?.isReachable) continue;
         await actor.handOver(() => node.beat());
         home.tell(messages.lookAgain, undefined);
@@ -101,6 +99,13 @@ export class Leases {
   #homeOf({ feature: { name } }: LeasedActor): number | undefined {
     const able = this.node.rows.nodes.filter(({ offers }) => offers.includes(name));
     return nodeFor(name, candidatesAmong(able));
+  }
+
+  /** Nothing moves between nodes that are all leaving. */
+  #betterHome(actor: LeasedActor): number | undefined {
+    const home = this.#homeOf(actor);
+    const serves = this.node.rows.nodes.some(({ id, phase }) => id === home && phase === "serving");
+    return serves && home !== actor.lease.holder ? home : undefined;
   }
 
   /** A lease is claimed only once its last holder has passed on the actor's state, or is gone. */

@@ -139,8 +139,12 @@ export class ClusterNode {
     const { peers, router: { runtime } } = this;
     this.#stopping = true;
     await Promise.all(this.actors.all.map((actor) => actor.retire()));
-    await waitAtMost(LAST_WORDS_MS, peers.gather(messages.ping, undefined));
     this.#phase = "outside";
+    // The beat that may be under way must not outlast the row.
+    await waitAtMost(
+      LAST_WORDS_MS,
+      Promise.all([this.beat(), peers.gather(messages.ping, undefined)]),
+    );
     await waitAtMost(LAST_WORDS_MS, runtime.call(leaveCluster, {}));
     peers.tellAll(messages.lookAgain, undefined);
     for (const peer of peers.all) peer.flush();

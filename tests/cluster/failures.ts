@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { type TestServer, until } from "../support/mod.ts";
 import { Talk } from "./talk.ts";
-import { FAILOVER_MS, nodes, ownerOf, services, userAt } from "./world.ts";
+import { cables, FAILOVER_MS, nodes, ownerOf, services, userAt } from "./world.ts";
 
 /** Those who are left see everyone on the node leave the room, and nobody else. */
 async function expectGone(talk: Talk, node: TestServer): Promise<void> {
@@ -35,17 +35,32 @@ Deno.test("when the rooms' node is killed, they carry on with those who are left
   await talk.check({ whole: false });
 });
 
-for (const actor of ["rooms", "archive"]) {
-  Deno.test(`the ${actor} node is fenced when it is paused past its lease, and rejoins`, async () => {
+const ABSENCES = [
+  {
+    actor: "rooms",
+    how: "paused",
+    begin: ({ pid }: TestServer) => Deno.kill(pid, "SIGSTOP"),
+    end: ({ pid }: TestServer) => Deno.kill(pid, "SIGCONT"),
+  },
+  {
+    actor: "archive",
+    how: "cut off from NATS",
+    begin: (node: TestServer) => cables.get(node)!.unplug(),
+    end: (node: TestServer) => cables.get(node)!.plugIn(),
+  },
+];
+
+for (const { actor, how, begin, end } of ABSENCES) {
+  Deno.test(`the ${actor} node is fenced when ${how} past its lease, and rejoins`, async () => {
     const sleeper = await ownerOf(actor);
     await using talk = await Talk.begin();
     const pausedAt = Date.now();
-    Deno.kill(sleeper.pid, "SIGSTOP");
+    begin(sleeper);
     try {
       await logged(others(sleeper)[0], "A node has left", pausedAt);
       await talk.flows(sleeper);
     } finally {
-      Deno.kill(sleeper.pid, "SIGCONT");
+      end(sleeper);
     }
     await logged(sleeper, "Joined the cluster", pausedAt);
     for (const { node, client } of talk.talkers) {
@@ -88,6 +103,7 @@ Deno.test("NATS and PostgreSQL restart, and are away for longer than a lease", a
 Deno.test("SIGTERM hands over first, and the others notice nothing", async () => {
   const leaver = await ownerOf("rooms");
   await using talk = await Talk.begin();
+  await others(leaver)[0].restartActor("storage");
   await leaver.stop();
   await talk.flows(leaver);
   await expectGone(talk, leaver);

@@ -2,11 +2,14 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { JobQueue, Moved } from "../../router/cluster/job-queue.ts";
 import { Link } from "../../router/cluster/link.ts";
 import { NodeGone } from "../../router/cluster/peer.ts";
 import { nodeFor } from "../../router/cluster/placement.ts";
 import { seeded } from "../storage/support.ts";
+import { PROJECT } from "../support/command.ts";
 
 for (const seed of [1, 2, 3]) {
   Deno.test(`packets arrive once and in order over a bus that loses frames, seed ${seed}`, () => {
@@ -80,4 +83,16 @@ Deno.test("of the jobs in a dead node's hands, a room's message is not tried aga
   await assert.rejects(spoken, NodeGone);
   await settled();
   assert.deepEqual(next.jobs.map(({ work }) => work.key), ["chat"]);
+});
+
+Deno.test("a single server imports nothing of the cluster's but types", () => {
+  const root = join(PROJECT, "router");
+  const sources = readdirSync(root, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".ts") && !name.startsWith("cluster/"));
+  const imports = sources.flatMap((name) =>
+    readFileSync(join(root, name), "utf8").match(/^import [^;]*"\S*(\/cluster\/|nats-io)\S*";/gm) ??
+      []
+  );
+  assert.ok(imports.length > 0);
+  assert.deepEqual(imports.filter((line) => !line.startsWith("import type ")), []);
 });

@@ -6,6 +6,7 @@ import type { NodeStatus } from "../../actors/contract/cluster.ts";
 import { Nats } from "../databases/nats.ts";
 import { Postgresql } from "../databases/postgresql.ts";
 import { type Client, freePort, TestServer, uniqueName, until } from "../support/mod.ts";
+import { Cable } from "./cable.ts";
 
 export const GATEWAY = "gateway.localhost";
 export const SECRET = "the gateway's secret";
@@ -23,6 +24,8 @@ const OUTAGE_ERRORS = [
 
 export const services = {} as { postgresql: Postgresql; nats: Nats };
 export const nodes: TestServer[] = [];
+/** Each node's way to NATS. */
+export const cables = new Map<TestServer, Cable>();
 
 export async function launchServices(): Promise<void> {
   // Far below a stanza's limit, so that large ones have to be split.
@@ -41,19 +44,23 @@ export async function clusterConfig() {
 export async function startNodes(): Promise<void> {
   const shared = { ...await clusterConfig(), host: { [GATEWAY]: { component_secret: SECRET } } };
   for (const _ of [1, 2, 3]) {
-    const config = { ...shared, component_ports: [freePort()] };
+    const cable = await Cable.lay(services.nats.port);
+    const nats_url = shared.nats_url.replace(/\d+$/, `${cable.port}`);
+    const config = { ...shared, nats_url, component_ports: [freePort()] };
     const node = new TestServer({ config, allowErrors: OUTAGE_ERRORS }, true);
     const uploads = `${node.directory}/data/uploads`;
     mkdirSync(`${node.directory}/data`, { mode: 0o700 });
     if (nodes.length === 0) mkdirSync(uploads);
     else symlinkSync(`${nodes[0].directory}/data/uploads`, uploads);
     nodes.push(node);
+    cables.set(node, cable);
   }
   await Promise.all(nodes.map((node) => node.start()));
 }
 
 export async function stopNodes(): Promise<void> {
   const outcomes = await Promise.allSettled(nodes.splice(0).map((it) => it[Symbol.asyncDispose]()));
+  for (const cable of cables.values()) cable[Symbol.dispose]();
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
 }
 

@@ -5,7 +5,18 @@ import "../cluster/database.ts";
 import "../cluster/setup.ts";
 
 /** The end-to-end tests that fix no port, kill no process and look into no worker. */
-const ORDINARY = ["rooms", "contacts", "archive", "offline", "pubsub", "mobile", "streams", "info"];
+const ORDINARY = [
+  "rooms",
+  "contacts",
+  "archive",
+  "offline",
+  "pubsub",
+  "mobile",
+  "streams",
+  "info",
+  "web",
+  "firewall",
+];
 
 Deno.test.beforeAll(launchServices);
 Deno.test.afterAll(async () => {

@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Nats } from "../../../tests/databases/nats.ts";
 import { Postgresql } from "../../../tests/databases/postgresql.ts";
-import { cpuMicroseconds } from "../../peers/proc.ts";
+import type { Peer } from "../../peers/mod.ts";
+import { cpuMicroseconds, residentKibibytes } from "../../peers/proc.ts";
 import type { Connection } from "../connection.ts";
 import { Crowd } from "../crowd.ts";
 import { drive, type Load, measureLoad } from "../measure.ts";
@@ -29,10 +31,20 @@ export const cluster: Workload = {
     const nodes = [];
     while (nodes.length < 3) nodes.push(stack.use(await SERVERS.tercet({ config })));
     const crowds = nodes.map((node) => stack.use(new Crowd(node)));
-    const pids = [nats.pid, ...nodes.map(({ pid }) => pid)];
+    const postmaster = parseInt(
+      Deno.readTextFileSync(`${postgresql.directory}/data/postmaster.pid`),
+    );
+    const pids = [nats.pid, postmaster, ...nodes.map(({ pid }) => pid)];
 
     const measure = async (): Promise<Measurement[]> => {
-      await crowds[0].register(2 * count + count / 2);
+      const idlers = round.scaled(2000);
+      await crowds[0].register(3 * count + idlers);
+      const mirrored = await growthOf(
+        round,
+        nodes.slice(1),
+        () => crowds[0].online(idlers, 3 * count),
+      );
+      crowds[0].disconnect();
       const here = await crowds[0].online(count);
       const [left, right, third] = await Promise.all(
         crowds.map((crowd, at) => crowd.online(count / 2, count + at * count / 2)),
@@ -40,6 +52,7 @@ export const cluster: Workload = {
       const local = await cpuPerDelivery(round, pids, new PairChat(here, { archived: false }));
       const pairs = left.flatMap((client, at) => [client, right[at]]);
       const across = await cpuPerDelivery(round, pids, new PairChat(pairs, { archived: false }));
+      const archived = await cpuPerDelivery(round, pids, new PairChat(pairs, { archived: true }));
       const room = `hall@conference.${round.server.host}`;
       const occupants = [...pairs, ...third];
       const talk = await RoomChat.open(room, occupants, Math.min(10, occupants.length));
@@ -47,13 +60,15 @@ export const cluster: Workload = {
       return [
         cost("CPU per delivery, single server", "µs", alone),
         cost("CPU per delivery, within a node", "µs", local),
-        cost("CPU per delivery, across nodes, with NATS", "µs", across),
+        cost("CPU per delivery, across nodes", "µs", across),
         cost("Across nodes against within a node", "×", across / local),
         cost("Across nodes against a single server", "×", across / alone),
-        cost("CPU per delivery in a room, without PostgreSQL", "µs", inRoom),
+        cost("CPU per delivery, across nodes and archived", "µs", archived),
+        cost("CPU per delivery, in a room on all nodes", "µs", inRoom),
+        cost("Memory per client of another node", "KiB", mirrored / idlers),
         cost(
-          `Copies on the bus of a message to ${occupants.length} occupants`,
-          "",
+          `A message to ${occupants.length} occupants on the bus`,
+          "copies",
           await nats.countDuring(MARK, () => sayMarked(room, occupants)),
         ),
       ];
@@ -62,6 +77,22 @@ export const cluster: Workload = {
   },
 };
 
+/** By how much the nodes' resident memory grows on average, in KiB. */
+async function growthOf(
+  round: Round,
+  nodes: Peer[],
+  work: () => Promise<unknown>,
+): Promise<number> {
+  const total = async (): Promise<number> => {
+    await sleep(round.seconds * 1000);
+    return nodes.reduce((sum, { pid }) => sum + residentKibibytes(pid), 0);
+  };
+  const before = await total();
+  await work();
+  return (await total() - before) / nodes.length;
+}
+
+/** Of all nodes, NATS and PostgreSQL together. */
 async function cpuPerDelivery(round: Round, pids: number[], load: Load): Promise<number> {
   const cpu = (): number => pids.reduce((sum, pid) => sum + cpuMicroseconds(pid), 0);
   await drive(load, round.seconds * WARM_UP_SHARE);
