@@ -43,6 +43,7 @@ const RENEWAL_CHECK_MS = 5000;
 /** A running Tercet. Whoever starts it holds the lock on the data directory. */
 export class Server {
   readonly #router: Router;
+  readonly #http: HttpFront;
   readonly #kinds: readonly ListenerKind[];
   /** Reloads and the stop take turns. */
   #turn: Promise<unknown> = Promise.resolve();
@@ -66,7 +67,7 @@ export class Server {
 
   private constructor(layout: Layout, sink: LogSink, cluster?: ClusterNode) {
     const router = this.#router = new Router(layout, sink, cluster);
-    const http = new HttpFront(router, router.certificates);
+    const http = this.#http = new HttpFront(router, router.certificates);
     this.#kinds = [
       { name: "c2s", accept: (socket) => this.#acceptClient(socket, false) },
       { name: "c2s_direct_tls", accept: (socket) => this.#acceptClient(socket, true) },
@@ -257,6 +258,7 @@ export class Server {
   async #release(): Promise<void> {
     this.#renewal.clear();
     this.#router.listeners.stopAccepting();
+    this.#http.stop();
     await this.#router.cluster?.leave();
     await Promise.all([this.#router.listeners.closeConnections(), this.#router.runtime.stop()]);
     this.#router.pipeline.requests.abandon();

@@ -30,6 +30,8 @@ export class HttpFront {
   readonly #connections = new ConnectionCounter();
   readonly #server = createServer();
   readonly #pipelined = new WeakMap<Socket, number>();
+  readonly #idle = new Set<Socket>();
+  #stopping = false;
   #bosh?: Promise<BoshEndpoint>;
 
   constructor(private readonly router: Router, private readonly certificates: Certificates) {
@@ -40,14 +42,24 @@ export class HttpFront {
     this.#server.on("upgrade", (request, socket, head) => {
       socket.on("error", () => socket.destroy());
       request.socket.setTimeout(0);
+      this.#idle.delete(request.socket);
       this.#upgrade(request, socket, head).catch(router.pipeline.reportFault);
     });
     this.#server.timeout = SILENCE_TIMEOUT_MS;
+    // It is handed its connections, and the runtime keeps none alive for a server that is not this.
+    Object.defineProperty(this.#server, "listening", { get: () => !this.#stopping });
+  }
+
+  /** Closes the connections that wait for a next request, and the others once they are answered. */
+  stop(): void {
+    this.#stopping = true;
+    for (const socket of this.#idle) socket.destroy();
   }
 
   accept(socket: Socket, secure: boolean): void {
     if (!this.#admit(socket)) return void socket.destroy();
     const connection = secure ? this.certificates.secure(socket, { protocol: "http/1.1" }) : socket;
+    connection.once("close", () => this.#idle.delete(connection));
     this.#server.emit("connection", connection);
     connection.resume();
   }
@@ -65,6 +77,8 @@ export class HttpFront {
     const count = (change: number): number => {
       const waiting = (this.#pipelined.get(socket) ?? 0) + change;
       this.#pipelined.set(socket, waiting);
+      if (waiting === 0 && !socket.destroyed) this.#idle.add(socket);
+      else this.#idle.delete(socket);
       return waiting;
     };
     response.once("finish", () => count(-1));

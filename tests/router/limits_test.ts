@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import net from "node:net";
 import { assertMatches, sharedServer, until } from "../support/mod.ts";
 
 const SASL = "urn:ietf:params:xml:ns:xmpp-sasl";
@@ -149,4 +150,15 @@ Deno.test("a login must not take long, and a silent client must answer a ping", 
   await server.reload({ c2s_timeout: 0.1 });
   await using stream = await server.connect();
   await stream.expectStreamError("connection-timeout");
+});
+
+Deno.test("an HTTP connection serves one request after another", async () => {
+  const socket = net.connect({ host: "127.0.0.1", port: server.port("http") });
+  let received = "";
+  socket.on("data", (bytes) => received += bytes);
+  for (const count of [1, 2, 3]) {
+    socket.write("GET /nothing HTTP/1.1\r\nHost: localhost\r\n\r\n");
+    await until(() => received.split("Nothing is served").length > count);
+  }
+  socket.destroy();
 });
