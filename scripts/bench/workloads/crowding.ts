@@ -41,6 +41,8 @@ export const crowding: Workload = {
     const question = `<iq type="get" id="q"><query xmlns="jabber:iq:roster"/></iq>`;
     pests.adopt(flood(flooder, bulk), clearInterval);
     pests.adopt(flood(deaf, question), clearInterval);
+    // The floods begin with all the rate that a connection may save up.
+    const onset = await sample();
     const crowded = await sample();
     const growth = residentKibibytes(round.server.pid) - memoryBefore;
     return [
@@ -48,6 +50,7 @@ export const crowding: Workload = {
         cost(`${name} calm`, "ms", calm[at]),
         cost(`${name} crowded`, "ms", crowded[at]),
         cost(`${name} crowded over calm`, "×", crowded[at] / calm[at]),
+        cost(`${name} at the onset over calm`, "×", onset[at] / calm[at]),
       ]),
       cost("More memory", "MiB", growth / 1024),
     ];

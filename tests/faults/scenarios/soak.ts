@@ -18,7 +18,7 @@ const SLACK = 2;
 const STORAGE_SLACK = 16;
 
 export async function soak({ random, long, report }: Run): Promise<void> {
-  const visits = long ? 150 : 4;
+  const visits = long ? 150 : 6;
   await using rig = await Rig.start();
   const ledger = new Ledger();
   const seats = Array.from({ length: SEATS }, (_, at) => new Seat(rig.server, at, random.fork()));
