@@ -85,7 +85,7 @@ Deno.test("a stream resumes at each node in turn, and loses and reorders nothing
   await stream.close();
 });
 
-Deno.test("a file that is put through one node is served by the others", async () => {
+Deno.test("a file that is put through one node is served by the others, and a backup runs", async () => {
   const owner = await ownerOf("upload");
   const entry = nodes.find((node) => node !== owner)!;
   await using ann = await userAt(entry);
@@ -95,6 +95,8 @@ Deno.test("a file that is put through one node is served by the others", async (
   for (const node of nodes) {
     assert.deepEqual(await (await node.fetch(slot.path)).bytes(), bytes);
   }
+  const { stderr } = await entry.cli("backup", `${entry.directory}/backup`);
+  assert.match(stderr, /Wrote [1-9]\d* records/);
 });
 
 Deno.test("a room's message crosses the bus once for each node, not for each occupant", async () => {

@@ -43,15 +43,15 @@ export async function clusterConfig() {
 /** Starts all three at the same moment, on an empty database. */
 export async function startNodes(): Promise<void> {
   const shared = { ...await clusterConfig(), host: { [GATEWAY]: { component_secret: SECRET } } };
+  const uploads = `${services.nats.directory}/uploads`;
+  mkdirSync(uploads);
   for (const _ of [1, 2, 3]) {
     const cable = await Cable.lay(services.nats.port);
     const nats_url = shared.nats_url.replace(/\d+$/, `${cable.port}`);
     const config = { ...shared, nats_url, component_ports: [freePort()] };
     const node = new TestServer({ config, allowErrors: OUTAGE_ERRORS }, true);
-    const uploads = `${node.directory}/data/uploads`;
     mkdirSync(`${node.directory}/data`, { mode: 0o700 });
-    if (nodes.length === 0) mkdirSync(uploads);
-    else symlinkSync(`${nodes[0].directory}/data/uploads`, uploads);
+    symlinkSync(uploads, `${node.directory}/data/uploads`);
     nodes.push(node);
     cables.set(node, cable);
   }

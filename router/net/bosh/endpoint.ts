@@ -49,10 +49,12 @@ export class BoshEndpoint {
     }
     if (body.fault) response.setHeader("connection", "close");
     request.socket.setTimeout(0);
-    const relay = this.router.cluster?.bosh;
-    const holder = relay?.holderOf(body.attrs?.sid);
-    if (!relay || !holder) return this.#answer(body, response, peer);
-    const answer = await relay.forward(holder, body, response, peer);
+    const { cluster } = this.router;
+    const holder = cluster?.bosh.holderOf(body.attrs?.sid);
+    if (!cluster || !holder) return this.#answer(body, response, peer);
+    // Anyone can name a node, so nothing is queued for one that does not keep up.
+    if (!holder.isReachable || cluster.isCongested) return void response.destroy();
+    const answer = await cluster.bosh.forward(holder, body, response, peer);
     response.end(answer ?? bodyText({ type: "terminate", condition: "item-not-found" }));
   }
 
