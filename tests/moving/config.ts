@@ -44,3 +44,18 @@ Deno.test("Prosody's config becomes one that loads, with a list of what is left"
   ]);
   await assert.rejects(importConfig.run(input), /add --force/);
 });
+
+Deno.test("registration is open only on the hosts where Prosody had it open", async () => {
+  using folder = folderOf({
+    "prosody.cfg.lua": `allow_registration = true
+      VirtualHost "closed.test"
+      VirtualHost "open.test" modules_enabled = { "register" }
+      VirtualHost "invited.test" modules_enabled = { "register", "invites_register" }`,
+  });
+  const source = { directory: folder.path, features };
+  const args = { file: "prosody.cfg.lua" };
+  await importConfig.run({ args, flags: {}, source, print() {}, warn() {} });
+  const { options, overrides } = (await loadConfig(source)).config;
+  const isOpen = (host) => overrides[host]?.allow_registration ?? options.allow_registration;
+  assert.deepEqual(options.hosts.filter(isOpen), ["open.test"]);
+});

@@ -11,7 +11,14 @@ import {
 import { checkConfig } from "../../config/check.ts";
 import { declaredOptions } from "../../config/declarations.ts";
 import { type Skip, skip } from "../items.ts";
-import { featureOf, impliedSettings, isBuiltIn, isByInvitation, listed } from "./modules.ts";
+import {
+  barToRegistration,
+  featureOf,
+  impliedSettings,
+  isBuiltIn,
+  listed,
+  settingOf,
+} from "./modules.ts";
 import type { Section } from "./read.ts";
 
 type Table = Record<string, unknown>;
@@ -110,9 +117,11 @@ export class Conversion {
         (isHoisted ? this.settings : target)[name] = this.#withAbsolutePaths(option, value);
       }
     }
-    if (section.kind !== "component" && isByInvitation(section, this.source[0])) {
-      target.allow_registration = false;
-      this.added.push(`allow_registration = false${place}: only the invited could register`);
+    const [global] = this.source;
+    if (section.kind !== "component" && settingOf("allow_registration", section, global) === true) {
+      const bar = barToRegistration(section, global);
+      target.allow_registration = !bar;
+      if (bar) this.added.push(`allow_registration = false${place}: ${bar}`);
     }
     this.#copyModules(section, target);
   }

@@ -50,10 +50,18 @@ export function impliedSettings(sections: readonly Section[]): Implied[] {
   return all.filter((setting) => setting !== false);
 }
 
-/** With `invites_register`, Prosody's `allow_registration` lets in only the invited. */
-export function isByInvitation(section: Section, global: Section): boolean {
-  const setting = (name: string): unknown => section.options.get(name) ?? global.options.get(name);
-  const modules = [section, global].flatMap((each) => listed(each, "modules_enabled"));
-  return setting("allow_registration") === true && modules.includes("invites_register") &&
-    setting("registration_invite_only") !== false;
+/** The value of an option on a host, or else the global one. */
+export function settingOf(name: string, section: Section, global: Section): unknown {
+  return section.options.get(name) ?? global.options.get(name);
+}
+
+/** Why Prosody did not let just anyone register, even with `allow_registration`. */
+export function barToRegistration(section: Section, global: Section): string | undefined {
+  const enabled = [section, global].flatMap((each) => listed(each, "modules_enabled"));
+  const loads = (module: string): boolean =>
+    enabled.includes(module) && !listed(section, "modules_disabled").includes(module);
+  const isByInvitation = loads("invites_register") &&
+    settingOf("registration_invite_only", section, global) !== false;
+  if (isByInvitation) return "only the invited could register";
+  return loads("register") || loads("register_ibr") ? undefined : "register was not enabled";
 }
