@@ -12,7 +12,8 @@ export async function* listFiles(dataPath: string, folder = ""): AsyncIterable<s
   const entries = await Array.fromAsync(Deno.readDir(join(dataPath, folder))).catch(ifMissing([]));
   for (const { name } of entries) {
     const path = join(folder, name);
-    if (NOT_COPIED.has(path)) continue;
+    // Only root may read the "lost+found" at the top of a disk.
+    if (NOT_COPIED.has(path) || name === "lost+found") continue;
     const info = await Deno.stat(join(dataPath, path)).catch(ifMissing(undefined));
     if (info?.isDirectory) yield* listFiles(dataPath, path);
     else if (info?.isFile) yield path;

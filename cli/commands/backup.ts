@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, OperatorError } from "../../actors/contract/mod.ts";
 import { openSnapshot, readSnapshot } from "../../actors/contract/storage-calls.ts";
 import { itemsOfFile, listFiles } from "../backup/files.ts";
@@ -32,8 +32,10 @@ export const backup: LocalCommand = {
     const counts = { records: 0, files: 0 };
     const partial = `${target}.${crypto.randomUUID().slice(0, 8)}.partial`;
     try {
-      await writeBackup(partial, contents(server, dataPath, counts));
+      await writeBackup(partial, contents(server, dataPath, partial, counts));
       await Deno.rename(partial, target);
+      using folder = await Deno.open(dirname(target));
+      await folder.sync();
     } catch (error) {
       await Deno.remove(partial).catch(() => {});
       throw refusal(messageOf(error));
@@ -43,7 +45,12 @@ export const backup: LocalCommand = {
 };
 
 /** Files come last, so that each one that a record names has been written by then. */
-async function* contents(server: Caller, dataPath: string, counts: Counts): AsyncIterable<Item[]> {
+async function* contents(
+  server: Caller,
+  dataPath: string,
+  partial: string,
+  counts: Counts,
+): AsyncIterable<Item[]> {
   const id = await server.call(openSnapshot, {});
   for (let more = true; more;) {
     const batch = await server.call(readSnapshot, { id });
@@ -52,6 +59,8 @@ async function* contents(server: Caller, dataPath: string, counts: Counts): Asyn
     more = batch.more;
   }
   for await (const path of listFiles(dataPath)) {
+    // Reached through a link, the backup would feed on itself.
+    if (basename(path) === basename(partial)) throw new Error("it is in the data directory");
     for await (const item of itemsOfFile(dataPath, path)) {
       if (item[0] === "file") counts.files++;
       yield [item];

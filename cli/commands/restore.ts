@@ -8,10 +8,12 @@ import { FileWriter, isRestorable } from "../backup/files.ts";
 import { readBackup } from "../backup/format.ts";
 import { loadConfig } from "../config/load.ts";
 import { tryLock } from "../control/lock.ts";
+import { socketFolder } from "../control/socket.ts";
 import type { LocalCommand } from "../local-command.ts";
 
 const COMMIT_CHARACTERS = 512 * 1024;
 const STEP_ROWS = 1000;
+const ROOT = 0;
 /** Features' keys start with this; the storage's own start with "!". */
 const FEATURE_KEYS = { ...EVERYTHING, start: "s" };
 
@@ -38,6 +40,10 @@ export const restore: LocalCommand = {
     const where = { dataPath: options.data_path, options: options as unknown as StorageOptions };
     const refusal = (cause: string): Error =>
       new OperatorError(`Cannot restore into "${describe(where)}": ${cause}`);
+    const owner = await ownerOf(where.dataPath);
+    if (owner !== undefined && owner !== Deno.uid()) {
+      throw refusal(`the data directory belongs to user ${owner}; run the command as that user`);
+    }
     using lock = await tryLock(where.dataPath);
     if (!lock) throw refusal("a server or command is using it; stop that first");
     const log = createLogger(() => "warn", (_level, message) => warn(message));
@@ -55,6 +61,14 @@ export const restore: LocalCommand = {
     warn(`Restored it into ${describe(where)}`);
   },
 };
+
+/** The server's user, who could not read what another restored. */
+async function ownerOf(dataPath: string): Promise<number | undefined> {
+  const info = await Deno.stat(socketFolder(dataPath))
+    .catch(() => Deno.uid() === ROOT ? Deno.stat(dataPath) : undefined)
+    .catch(() => undefined);
+  return info?.uid ?? undefined;
+}
 
 async function verify(file: string): Promise<Contents> {
   const contents = { records: 0, files: 0, format: "" };

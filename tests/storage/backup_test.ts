@@ -5,6 +5,7 @@ import { put, remove } from "../../actors/contract/store.ts";
 import { decodeKey } from "../../actors/contract/store-protocol.ts";
 import { writeBackup } from "../../cli/backup/format.ts";
 import { startTestServer } from "../support/mod.ts";
+import { getSlot } from "../upload/dialogue.ts";
 import { notes, openStore, seeded, tempFolder } from "./support.ts";
 
 Deno.test("a snapshot shows one moment, whatever is written while it is read", async () => {
@@ -34,7 +35,9 @@ Deno.test("a backup of a running server restores, and a bad one changes nothing"
   await using server = await startTestServer();
   const ann = await server.account("ann");
   const picture = new Uint8Array(900_000).map((_, n) => n * 7);
-  server.writeFile("data/pictures/one", picture);
+  const slot = await getSlot(server, await server.login(ann.bare, ann.password), picture.length);
+  assert.equal(await slot.put(picture), 201);
+  server.writeFile("data/lost+found/scrap", "");
   const file = `${server.directory}/backup`;
   const refused = async (argv: string[], cause: RegExp) => {
     const { code, stderr } = await server.run(...argv);
@@ -45,9 +48,19 @@ Deno.test("a backup of a running server restores, and a bad one changes nothing"
   assert.equal(Deno.statSync(file).mode! & 0o777, 0o600);
   await refused(["backup", file], /it exists/);
   await refused(["restore", file], /stop that first/);
+  Deno.symlinkSync(`${server.directory}/data`, `${server.directory}/link`);
+  await refused(["backup", `${server.directory}/link/inside`], /in the data directory/);
+  const { uid } = Deno;
+  try {
+    Deno.uid = () => uid() + 1;
+    await refused(["restore", "--force", file], /run the command as that user/);
+  } finally {
+    Deno.uid = uid;
+  }
 
   const bytes = Deno.readFileSync(file);
   const text = gunzipSync(bytes).toString();
+  assert.ok(!text.includes("lost+found"));
   const spoilt = [
     [bytes.subarray(0, 200), /cut off/],
     [gzipSync(text.slice(0, text.lastIndexOf('["end"'))), /it is cut off/],
@@ -66,11 +79,11 @@ Deno.test("a backup of a running server restores, and a bad one changes nothing"
 
   const bob = await server.account("bob");
   await server.stop();
-  Deno.removeSync(`${server.directory}/data/pictures`, { recursive: true });
+  Deno.removeSync(`${server.directory}/data/uploads`, { recursive: true });
   assert.match((await server.cli("restore", file)).stderr, /it has records; --force/);
   assert.equal((await server.cli("restore", "--force", file)).code, 0);
   await server.start();
   await server.login(ann.bare, ann.password);
   await assert.rejects(server.login(bob.bare, bob.password));
-  assert.deepEqual(Deno.readFileSync(`${server.directory}/data/pictures/one`), picture);
+  assert.deepEqual(await (await server.fetch(slot.path)).bytes(), picture);
 });
