@@ -3,20 +3,23 @@
 import { messageOf } from "../../actors/contract/mod.ts";
 import type { Layout } from "../../router/layout.ts";
 import { Server } from "../../router/server.ts";
+import { type StorageOptions, urlOf } from "../../storage/options.ts";
 import { parseJid } from "../../xmpp/jid.ts";
+import { scratchConfig } from "../commands/scratch-config.ts";
 import { error, type Finding, ok, warning } from "./finding.ts";
 import { publicDomains } from "./public-domains.ts";
 
 export async function checkConfig(layout: Layout): Promise<Finding[]> {
+  // Throws if the storage options contradict each other, which the scratch config would hide.
+  urlOf(layout.options as unknown as StorageOptions);
   const findings = [...await tryFeatures(layout), ...doubts(layout)];
   return findings.length > 0 ? findings : [ok("The config and the files that it names are valid")];
 }
 
 /** Starts those that read files as they start, on empty data so that a server is not disturbed. */
 async function tryFeatures({ config, features }: Layout): Promise<Finding[]> {
-  const data_path = await Deno.makeTempDir({ prefix: "tercet-check-" });
-  const options = { ...config.options, data_path, storage: "internal" };
-  const server = await Server.start({ ...config, options }, { serving: false, log: () => {} });
+  await using scratch = await scratchConfig(config);
+  const server = await Server.start(scratch.config, { serving: false, log: () => {} });
   const findings: Finding[] = [];
   try {
     for (const { name } of features.filter(({ eager, permissions }) => eager && permissions)) {
@@ -27,7 +30,6 @@ async function tryFeatures({ config, features }: Layout): Promise<Finding[]> {
     }
   } finally {
     await server.stop("The check ended");
-    await Deno.remove(data_path, { recursive: true });
   }
   return findings;
 }

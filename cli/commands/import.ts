@@ -9,6 +9,7 @@ import { Importer } from "../moving/importer.ts";
 import type { Source } from "../moving/items.ts";
 import { Owners } from "../moving/owners.ts";
 import { Report } from "../moving/report.ts";
+import { scratchConfig } from "./scratch-config.ts";
 
 type Opener = (given: string, directory: string, config: Config) => Promise<Source>;
 
@@ -53,10 +54,8 @@ function importCommand(description: string, argument: CommandArgument, open: Ope
       const { config } = await loadConfig(source);
       const items = await open(args[argument.name]!, source.directory, config);
       const report = await (flags["dry-run"] ? rehearse : perform)(items, config, input);
-      if (flags.json) print(JSON.stringify(report));
-      else {report.lines(flags["dry-run"] ? "Would import" : "Imported").forEach((line) =>
-          print(line)
-        );}
+      const heading = flags["dry-run"] ? "Would import" : "Imported";
+      for (const line of flags.json ? [JSON.stringify(report)] : report.lines(heading)) print(line);
       return report.counts.size === 0 ? EXIT_FAILURE : 0;
     },
   };
@@ -77,11 +76,6 @@ async function perform(items: Source, config: Config, input: LocalInput): Promis
 
 /** The real features judge each record, so a dry run shows what they would refuse. */
 async function rehearse(items: Source, config: Config, input: LocalInput): Promise<Report> {
-  const data_path = await Deno.makeTempDir({ prefix: "tercet-dry-run-" });
-  const options = { ...config.options, data_path, storage: "internal" };
-  try {
-    return await perform(items, { ...config, options }, input);
-  } finally {
-    await Deno.remove(data_path, { recursive: true });
-  }
+  await using scratch = await scratchConfig(config);
+  return await perform(items, scratch.config, input);
 }

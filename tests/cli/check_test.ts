@@ -55,6 +55,27 @@ Deno.test("check finds a broken rule file and doubtful settings", async () => {
   assert.match((await tercet(site.directory, "check", "dsn")).stderr, /the parts are/);
 });
 
+Deno.test("check and a dry run touch neither a cluster's database nor its bus", async () => {
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  let visits = 0;
+  listener.accept().then((connection) => (visits++, connection.close()), () => {});
+  const address = `127.0.0.1:${listener.addr.port}`;
+  const nats_url = `nats://${address}`;
+  using site = newSite(
+    { storage: "postgresql", postgresql_url: `postgres://tercet@${address}/tercet`, nats_url },
+    { "old/example%2etest/accounts/ann.dat": `return { password = "secret" };` },
+  );
+  assert.doesNotMatch(await check(site, "config"), /^error/m);
+  const { stdout, stderr } = await tercet(site.directory, "import", "prosody", "old", "--dry-run");
+  assert.match(stdout, /1 {2}accounts/, stderr);
+  assert.equal(visits, 0);
+
+  using alone = newSite({ nats_url });
+  assert.match(await check(alone, "config"), /^error: .*a cluster needs storage/);
+  using nowhere = newSite({ storage: "couchdb" });
+  assert.match(await check(nowhere, "config"), /^error: .*set couchdb_url/);
+});
+
 Deno.test("check tells what is wrong with a certificate", async () => {
   const authority = await Authority.create();
   const config = { s2s_ports: [5269], s2s_trusted_cas: ["ca.pem"] };

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { builtInFeatures as features } from "../../actors/features.ts";
+import { xep0227 as exportXep0227 } from "../../cli/commands/export.ts";
 import { prosody } from "../../cli/commands/import.ts";
 import { sharedServer } from "../support/mod.ts";
 import { folderOf } from "./folder.ts";
@@ -102,4 +103,61 @@ Deno.test("only the log of a public, open room is published", async () => {
     const page = await (await server.fetch(`/muc_log/${name}/latest`)).text();
     assert.equal(page.includes("spoken"), name === "open", name);
   }
+});
+
+Deno.test("an account keeps its age, and --user exports it alone", async () => {
+  using folder = folderOf({
+    "localhost/accounts/elder.dat": ACCOUNT,
+    "localhost/account_details/elder.dat": `return { registered = 1234567890; email = "e@x" };`,
+    "localhost/archive/elder.list": message("own"),
+    "localhost/accounts/peer.dat": ACCOUNT,
+    "localhost/account_details/peer.dat": "return {",
+    "localhost/archive/peer.list": message("foreign"),
+  });
+  const { counts, skipped } = await importFrom(folder.path);
+  assert.equal(counts.accounts, 2);
+  assert.deepEqual(skipped.map(({ what }) => what), [
+    'registration field "email" on localhost',
+    "localhost/account_details/peer.dat",
+  ]);
+
+  const source = { directory: server.directory, file: server.configFile, features };
+  const exportOf = async (user) => {
+    const file = `${folder.path}/${user}.xml`;
+    await exportXep0227.run({ args: { file }, flags: { user }, source, print() {}, warn() {} });
+    return Deno.readTextFileSync(file);
+  };
+  const text = await exportOf("Elder@localhost");
+  assert.match(text, /created=.1234567890.*>own</s);
+  assert.doesNotMatch(text, /peer|foreign/);
+  await assert.rejects(exportOf("nobody@localhost"), /no such account/);
+});
+
+Deno.test("a room keeps its avatar, its reserved nicks and its bans", async () => {
+  const room = "club@conference.localhost";
+  await using ann = await server.user("ann");
+  await using bob = await server.user("bob");
+  await using eve = await server.user("eve");
+  using folder = folderOf({
+    "conference%2elocalhost/config/club.dat": `return { _data = { persistent = true };
+      ["${ann.bare}"] = "member"; ["${eve.bare}"] = "outcast";
+      _affiliation_data = { ["${ann.bare}"] = { reserved_nickname = "Chair" } } };`,
+    "conference%2elocalhost/vcard_muc/club.dat": `return { name = "vCard";
+      attr = { xmlns = "vcard-temp" }; { name = "PHOTO"; attr = {};
+      { name = "TYPE"; attr = {}; "image/png" }; { name = "BINVAL"; attr = {}; "YWJj" } } };`,
+  });
+  assert.deepEqual(await importFrom(folder.path), { counts: { rooms: 1 }, skipped: [] });
+  const vcard = await bob.iq(`<iq type="get" to="${room}"><vCard xmlns="vcard-temp"/></iq>`);
+  assert.match(JSON.stringify(vcard), /YWJj/);
+  const info = await bob.iq(`<iq type="get" to="${room}">
+    <query xmlns="http://jabber.org/protocol/disco#info"/></iq>`);
+  assert.match(JSON.stringify(info), /a9993e364706816aba3e25717850c26c9cd0d89d/);
+  for (const [user, nick, outcome] of [[bob, "Chair", "conflict"], [eve, "Eve", "forbidden"]]) {
+    user.send(
+      `<presence to="${room}/${nick}"><x xmlns="http://jabber.org/protocol/muc"/></presence>`,
+    );
+    assert.match(JSON.stringify(await user.expect(`<presence type="error"/>`)), RegExp(outcome));
+  }
+  ann.send(`<presence to="${room}/Chair"><x xmlns="http://jabber.org/protocol/muc"/></presence>`);
+  await ann.expect(`<presence from="${room}/Chair" type="(absent)"/>`);
 });

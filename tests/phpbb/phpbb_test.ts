@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { builtInFeatures as features } from "../../actors/features.ts";
 import { isPassword } from "../../actors/phpbb-hashes/verify.ts";
+import { runProgram } from "../../cli/program.ts";
 import { tempFolder } from "../storage/support.ts";
 import { PASSWORD, testForum } from "./forum.ts";
 
@@ -43,6 +45,53 @@ Deno.test("an unknown or ruinous hash fails the login, and only its scheme is lo
     assert.match(String(fields.scheme), /^\$\w+\$$/);
   }
   assert.doesNotMatch(JSON.stringify(forum.server().logs), /secret/);
+});
+
+Deno.test("a member cannot act as another, nor set a password once deleted", async () => {
+  await forum.addUser("boss");
+  const id = await forum.addUser("temp");
+  await using stream = await forum.server().connect();
+  await stream.secure();
+  const message = btoa(`boss@localhost\0temp\0${PASSWORD}`);
+  stream.send(`<auth xmlns="urn:ietf:params:xml:ns:xmpp-sasl" mechanism="PLAIN">${message}</auth>`);
+  assert.match(JSON.stringify(await stream.next()), /invalid-authzid/);
+
+  await using temp = await forum.server().login("temp@localhost", PASSWORD);
+  await forum.sql("DELETE FROM board_users WHERE user_id = ?", id);
+  const change = `<iq type="set"><query xmlns="jabber:iq:register">
+    <username>temp</username><password>new</password></query></iq>`;
+  await temp.iqError(change, "forbidden");
+});
+
+Deno.test("a forum's host has no invitations to register", async () => {
+  const { code, stderr } = await forum.server().run("invite");
+  assert.equal(code, 1);
+  assert.match(stderr, /not made here, as authentication is "phpbb3"/);
+});
+
+Deno.test("a dry run finds the members in a forum that has the default file name", async () => {
+  await forum.addUser("Mo Ver", { clean: "mo ver" });
+  using folder = tempFolder();
+  const directory = folder.path;
+  Deno.mkdirSync(`${directory}/old/localhost/blocklist`, { recursive: true });
+  for (const name of ["mo%5c20ver", "stranger"]) {
+    const file = `${directory}/old/localhost/blocklist/${name}.dat`;
+    Deno.writeTextFileSync(file, `return { ["spam.test"] = true };`);
+  }
+  await forum.sql("VACUUM INTO ?", `${directory}/old/prosody.sqlite`);
+  const config = `data_path = "old"\nauthentication = "phpbb3"\nsql = { table_prefix = "board_" }`;
+  Deno.writeTextFileSync(`${directory}/tercet.toml`, config);
+  const printed = { stdout: "", stderr: "" };
+  const output = (stream, line) => printed[stream] += line;
+  const argv = ["import", "prosody", "old", "--dry-run", "--json"];
+  const code = await runProgram(argv, { source: { directory, features }, columns: 80, output });
+  assert.equal(code, 0, printed.stderr);
+  const { counts, skipped } = JSON.parse(printed.stdout);
+  assert.deepEqual(counts, { "blocked addresses": 1 });
+  assert.deepEqual(skipped.map(({ what }) => what), [
+    "prosody.sqlite",
+    "blocked addresses of stranger@localhost",
+  ]);
 });
 
 Deno.test("on phpBB 3.0, a converted password logs in and is changed to phpass", async () => {

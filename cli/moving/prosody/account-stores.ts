@@ -6,7 +6,7 @@ import { hashOfKeySize, readSubscription } from "../formats.ts";
 import { Damage, type Item, orSkip, type Records, required, type Skip, skip } from "../items.ts";
 import type { LuaTable, LuaValue } from "./lua-data.ts";
 import { type Archived, eachArchived, ownerOf, type Shelf, tableIn } from "./shelf.ts";
-import type { Translator } from "./shelf.ts";
+import type { Neighbours, Translator } from "./shelf.ts";
 import { asNumber, asTable, asText, asTime, field, isSet, named, toElement } from "./values.ts";
 
 const OLD_ITERATION_COUNT = 4096;
@@ -20,14 +20,31 @@ function eachEntry(read: (key: string, value: LuaValue, owner: string) => Item):
     );
 }
 
-export function* accounts(shelf: Shelf): Generator<Item> {
+export function* accounts(shelf: Shelf, neighbours: Neighbours): Generator<Item | Skip> {
+  const details = neighbours("account_details", shelf.user);
+  const registered = details && (yield* registrationTime(details));
   const account = tableIn(shelf);
   const meta = account.get("disabled_meta");
   const disabled = isSet(account.get("disabled"))
     ? { since: asTime(field(meta, "when")) ?? Date.now(), reason: asText(field(meta, "reason")) }
     : undefined;
-  const record = { secret: secretOf(account), created: asTime(account.get("created")), disabled };
+  const created = asTime(account.get("created")) ?? registered;
+  const record = { secret: secretOf(account), created, disabled };
   yield { kind: "accounts", owner: ownerOf(shelf), record };
+}
+
+/** Accounts from before Prosody 13 have their age only among the details of their registration. */
+function* registrationTime(shelf: Shelf): Generator<Skip, number | undefined> {
+  try {
+    const details = tableIn(shelf);
+    for (const [name] of named(details).filter(([name]) => name !== "registered")) {
+      yield skip(`registration field "${name}" on ${shelf.host}`, "Accounts have no such field");
+    }
+    return asTime(details.get("registered"));
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
+    yield skip(shelf.origin, error.message);
+  }
 }
 
 function secretOf(account: LuaTable): Records["accounts"]["secret"] {

@@ -12,7 +12,7 @@ import { audit, paste } from "./host-stores.ts";
 import { pep, serviceNode } from "./node-stores.ts";
 import { room, roomLog } from "./room-stores.ts";
 import type { Neighbours, Shelf, Translator } from "./shelf.ts";
-import { SqliteStores } from "./sqlite.ts";
+import { isForeignDatabase, SqliteStores } from "./sqlite.ts";
 
 /** Prosody's notes to itself, and what it knew of sessions that the move ends. */
 const HOUSEKEEPING = new Set([
@@ -74,7 +74,10 @@ export function openProsody(path: string, config: Config): Source {
   const isFolder = statSync(path).isDirectory();
   const files = isFolder ? listFiles(path) : { shelves: [], unreadable: [] };
   const databaseFile = isFolder ? join(path, "prosody.sqlite") : path;
-  const database = existsSync(databaseFile) ? new SqliteStores(databaseFile) : undefined;
+  const isForeign = isFolder && isForeignDatabase(databaseFile);
+  const database = existsSync(databaseFile) && !isForeign
+    ? new SqliteStores(databaseFile)
+    : undefined;
   if (!database && files.shelves.length === 0) {
     throw refusal(
       files.unreadable[0]?.reason ??
@@ -84,6 +87,7 @@ export function openProsody(path: string, config: Config): Source {
   return (async function* (): Source {
     using _closed = database;
     yield* files.unreadable;
+    if (isForeign) yield skip("prosody.sqlite", "It has none of Prosody's tables");
     const shelves = database?.shelves.slice() ?? [];
     const storeOf = ({ host, store }: Shelf): string => `store "${store}" of ${host}`;
     const inDatabase = new Set(shelves.map(storeOf));

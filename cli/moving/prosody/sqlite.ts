@@ -16,6 +16,16 @@ const PLACES = `SELECT host, user, store FROM prosody
   UNION SELECT host, user, store FROM prosodyarchive ORDER BY host, store, user`;
 const AT_PLACE = "WHERE host = ? AND user = ? AND store = ?";
 
+/** Whether a file is a sound database of something else, such as a forum. */
+export function isForeignDatabase(file: string): boolean {
+  try {
+    using database = new DatabaseSync(file, { readOnly: true });
+    return !database.prepare("SELECT 1 FROM sqlite_master WHERE name = 'prosody'").get();
+  } catch {
+    return false;
+  }
+}
+
 export class SqliteStores implements Disposable {
   readonly shelves: Shelf[];
   readonly #database: DatabaseSync;
