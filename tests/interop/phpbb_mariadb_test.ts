@@ -4,6 +4,7 @@ import { isPassword } from "../../actors/phpbb-hashes/verify.ts";
 import { ensurePackages } from "../../scripts/peers/mod.ts";
 import { Mariadb } from "../databases/mariadb.ts";
 import { testForum } from "../phpbb/forum.ts";
+import { testSilence } from "../phpbb/silence.ts";
 import { runCommand } from "../support/mod.ts";
 
 const forum = testForum("MariaDB", async () => {
@@ -12,6 +13,8 @@ const forum = testForum("MariaDB", async () => {
   const sql = { driver: "MySQL", host: "127.0.0.1", database: "forum", username: "forum" };
   return Object.assign(server, { sql: { ...sql, port, password } });
 });
+
+testSilence("MariaDB", forum);
 
 /** `$typed` is the password, and `$p` what a phpBB form makes of it. */
 async function php(expression: string, typed: string): Promise<string> {

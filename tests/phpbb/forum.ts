@@ -34,6 +34,7 @@ const now = () => Math.floor(Date.now() / 1000);
 export function testForum(kind: string, create: () => Promise<ForumDatabase>) {
   let database: ForumDatabase;
   let server: TestServer;
+  let settings: Record<string, unknown>;
   let lastId = 1;
 
   async function sql(query: string, ...parameters) {
@@ -64,7 +65,7 @@ export function testForum(kind: string, create: () => Promise<ForumDatabase>) {
   Deno.test.beforeAll(async () => {
     database = await create();
     for (const table of TABLES) await sql(`CREATE TABLE ${table}`);
-    const settings = { ...database.sql, table_prefix: "board_", sessionid_as_password: true };
+    settings = { ...database.sql, table_prefix: "board_", sessionid_as_password: true };
     server = await startTestServer({ config: { authentication: "phpbb3", sql: settings } });
   });
   Deno.test.afterAll(async () => {
@@ -213,5 +214,5 @@ export function testForum(kind: string, create: () => Promise<ForumDatabase>) {
     await until(async () => await logIn("rae") === "rae@localhost");
   });
 
-  return { sql, addUser, logIn, ban, server: () => server };
+  return { sql, addUser, logIn, ban, server: () => server, settings: () => settings };
 }
