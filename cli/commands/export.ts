@@ -66,7 +66,11 @@ async function exporting(
   await using server = await connect(config, warn);
   const report = new Report(warn);
   const only = typeof flags.user === "string" ? flags.user : undefined;
-  await write(new Exporter(server, config, only), report);
+  const exporter = new Exporter(server, config, only);
+  for (const host of exporter.unlistedHosts) {
+    report.skip(`accounts of ${host}`, "They are kept elsewhere; name each with --user");
+  }
+  await write(exporter, report);
   if (flags.json) print(JSON.stringify(report));
   else report.lines("Exported").forEach((line) => print(line));
 }

@@ -27,6 +27,13 @@ export class Exporter {
     this.#hosts = configuredDomains(config).filter(({ kind }) => kind === "host");
   }
 
+  /** The hosts that `accounts` leaves out, since their accounts are kept elsewhere. */
+  get unlistedHosts(): string[] {
+    if (this.only !== undefined) return [];
+    return this.#hosts.filter(({ features }) => !features.includes("accounts"))
+      .map(({ name }) => name);
+  }
+
   /** Host by host. */
   async *accounts(): AsyncGenerator<Exported> {
     if (this.only !== undefined) return yield await this.#one(this.only);

@@ -161,3 +161,14 @@ Deno.test("a room keeps its avatar, its reserved nicks and its bans", async () =
   ann.send(`<presence to="${room}/Chair"><x xmlns="http://jabber.org/protocol/muc"/></presence>`);
   await ann.expect(`<presence from="${room}/Chair" type="(absent)"/>`);
 });
+
+Deno.test("an export names the hosts whose accounts it cannot list", async () => {
+  const host = { "forum.test": { authentication: "phpbb3" } };
+  await server.reload({ hosts: ["localhost", "forum.test"], host });
+  let report;
+  const source = { directory: server.directory, file: server.configFile, features };
+  const print = (line) => report = JSON.parse(line);
+  const args = { file: "all.xml" };
+  await exportXep0227.run({ args, flags: { json: true }, source, print, warn() {} });
+  assert.deepEqual(report.skipped.map(({ what }) => what), ["accounts of forum.test"]);
+});

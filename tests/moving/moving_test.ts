@@ -1,3 +1,4 @@
 import "./formats.ts";
 import "./config.ts";
+import "./couchdb.ts";
 import "./importing.ts";
