@@ -13,6 +13,7 @@ import { connectToSocket, socketFolder } from "./socket.ts";
 
 const PATIENCE_MS = 120_000;
 const NOTICE_AFTER_MS = 10_000;
+const ROOT = 0;
 
 type Link = JsonLines<ControlReply, ControlRequest>;
 
@@ -85,7 +86,11 @@ async function greetedLink(dataPath: string, deadline: number): Promise<Link | u
 
 /** Files that root made in the data directory would stop the server's next start. */
 async function refuseOtherUsersData(dataPath: string): Promise<void> {
-  const serverUser = (await Deno.stat(socketFolder(dataPath)).catch(() => undefined))?.uid;
+  const info = await Deno.stat(socketFolder(dataPath))
+    // Before the first start there is no socket folder, but systemd has made the directory.
+    .catch(() => Deno.uid() === ROOT ? Deno.stat(dataPath) : undefined)
+    .catch(() => undefined);
+  const serverUser = info?.uid;
   if (serverUser === undefined || serverUser === Deno.uid()) return;
   throw new OperatorError(
     `Cannot open "${dataPath}" while the server is stopped: it belongs to user ${serverUser}; ` +
