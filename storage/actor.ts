@@ -21,6 +21,7 @@ serve<typeof feature>(async ({ settings: { server, options }, log, memory }) => 
       detachStore: ({ feature }) => storage.detach(feature),
       joinCluster: (facts) => rows!.join(facts).catch(unavailable),
       renewLeases: (heartbeat) => rows!.renew(heartbeat).catch(unavailable),
+      isInCluster: () => rows!.exists().catch(unavailable),
       leaveCluster: () => rows!.leave().catch(unavailable),
     },
     reload(next) {

@@ -1,4 +1,10 @@
-import { detachStore, joinCluster, leaveCluster, renewLeases } from "../actors/contract/cluster.ts";
+import {
+  detachStore,
+  isInCluster,
+  joinCluster,
+  leaveCluster,
+  renewLeases,
+} from "../actors/contract/cluster.ts";
 import { defineFeature } from "../actors/contract/mod.ts";
 import {
   attachStore,
@@ -34,6 +40,7 @@ export const feature = defineFeature({
     detachStore,
     joinCluster,
     renewLeases,
+    isInCluster,
     leaveCluster,
   },
 });

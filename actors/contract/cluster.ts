@@ -102,6 +102,9 @@ export const joinCluster = defineCall<Pick<NodeRow, "host" | "pid" | "version">,
 /** Renews this node's row, and deletes those that ran out. No answer means that its own is gone. */
 export const renewLeases = defineCall<Heartbeat, ClusterRows | undefined>("router.renew-leases");
 
+/** Whether this node's row is still there, without renewing it. */
+export const isInCluster = defineCall<Record<never, never>, boolean>("router.is-in-cluster");
+
 /** Deletes this node's row. */
 export const leaveCluster = defineCall<Record<never, never>>("router.leave-cluster");
 

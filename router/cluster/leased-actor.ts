@@ -1,4 +1,3 @@
-import { detachStore } from "../../actors/contract/cluster.ts";
 import { type ActorStatus, type Feature, UnavailableError } from "../../actors/contract/mod.ts";
 import type { Job, StateChange } from "../../actors/contract/protocol.ts";
 import type { Incarnation, Traffic } from "../runtime/incarnation.ts";
@@ -26,7 +25,7 @@ export class LeasedActor extends Supervisor {
   lease: Tenure["lease"] = NO_LEASE;
   readonly jobs = new JobQueue(this.feature.name, () => this.#route());
   #elsewhere: Pick<ActorStatus, "state" | "restarts"> = IDLE;
-  #departure?: Promise<void>;
+  #departure?: Promise<boolean>;
   /** What the worker said while this node could not be sure of its lease. */
   #unheard: [Incarnation, Traffic][] = [];
 
@@ -91,7 +90,7 @@ export class LeasedActor extends Supervisor {
   override async retire(): Promise<void> {
     await super.retire();
     this.jobs.refuseAll();
-    if (this.isHeld) this.#release();
+    if (this.isHere && await this.node.detach(this.feature.name)) this.#release();
   }
 
   /** Does work on this node. Rejects with `Moved` if the actor is not here. */
@@ -119,16 +118,18 @@ export class LeasedActor extends Supervisor {
 
   /** Lets the worker finish, and gives the lease up. `renew` tells the database. */
   async handOver(renew: () => Promise<void>): Promise<void> {
-    const { runtime, pipeline } = this.node.router;
+    const { pipeline } = this.node.router;
     const { state, restarts } = super.status;
     this.#elsewhere = state === "idle" ? IDLE : { state: "starting", restarts };
     this.#departure = Promise.resolve().then(async () => {
       await this.vacate(new Moved(), { abruptly: false });
-      if (state === "idle") return;
-      await runtime.call(detachStore, { feature: this.feature.name }).catch(() => {});
+      if (state === "idle") return true;
+      // Without that certainty, the lease stays until this node's row is deleted.
+      if (!await this.node.detach(this.feature.name)) return false;
       await waitAtMost(LAST_OUTPUT_MS, pipeline.outboxes.downTo(0));
+      return true;
     });
-    await this.#departure;
+    if (!await this.#departure) return;
     this.#departure = undefined;
     if (this.isHeld) this.#release();
     await renew();

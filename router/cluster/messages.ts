@@ -19,6 +19,8 @@ import type { Work } from "./job-queue.ts";
 
 /** Ends what a node tells a new peer. */
 export const greeting = defineCall<{ serving: boolean; startedAt: number }>("greeting");
+/** The last word of a node that leaves in good order. */
+export const goodbye = defineCall<undefined>("goodbye");
 /** The rows have changed. */
 export const lookAgain = defineCall<undefined>("look-again");
 /** Answered once all that was sent before it has been taken. */

@@ -79,6 +79,7 @@ export class ClusterNode {
     this.#options = config.options as unknown as ClusterOptions;
     this.overview = new Overview(this, reread);
     this.peers.on(messages.ping, () => {});
+    this.peers.on(messages.goodbye, (_, peer) => void (peer.saidGoodbye = true));
     this.peers.on(messages.lookAgain, () => void this.beat());
     this.peers.on(messages.greeting, ({ serving, startedAt }, peer) => {
       const { runtime, layout: { config, run } } = this.router;
@@ -100,6 +101,19 @@ export class ClusterNode {
 
   async beat(): Promise<void> {
     await this.#pulse?.beat();
+  }
+
+  /** Waits until nothing that a feature asked of the storage can take effect, or this node stops. */
+  async detach(feature: string): Promise<boolean> {
+    while (true) {
+      try {
+        await this.router.runtime.call(detachStore, { feature });
+        return true;
+      } catch {
+        if (this.#stopping) return false;
+        await sleep(this.#leaseMs / TICKS_PER_LEASE);
+      }
+    }
   }
 
   /** Resolves, once this node has its share of the actors, with whether others were there first. */
@@ -143,7 +157,7 @@ export class ClusterNode {
     // The beat that may be under way must not outlast the row.
     await waitAtMost(
       LAST_WORDS_MS,
-      Promise.all([this.beat(), peers.gather(messages.ping, undefined)]),
+      Promise.all([this.beat(), peers.gather(messages.goodbye, undefined)]),
     );
     await waitAtMost(LAST_WORDS_MS, runtime.call(leaveCluster, {}));
     peers.tellAll(messages.lookAgain, undefined);
@@ -213,8 +227,21 @@ export class ClusterNode {
     this.outlets.forget(peer, unconfirmed);
     if (this.isOutside) return;
     this.router.log.info("A node has left the cluster", { node: peer.id });
+    if (peer.greeted && !peer.saidGoodbye) void this.#dropCaches();
     // A message that went to other nodes too is their care.
     this.deliveries.handBack(unconfirmed(messages.deliver).filter(([, , , shared]) => !shared));
+  }
+
+  /** A dead node may have changed records, and taken the events that say so with it. */
+  async #dropCaches(): Promise<void> {
+    const { runtime, log } = this.router;
+    const running = runtime.actors.filter((actor) => actor.isHere && !actor.isIdle);
+    for (const actor of running.filter(({ feature }) => feature.reads && feature.listens)) {
+      if (!actor.isHere || this.#stopping) continue;
+      await actor.restart().catch((error) => {
+        log.warn("Cannot restart an actor", { actor: actor.feature.name, error: messageOf(error) });
+      });
+    }
   }
 
   #tick(): void {
@@ -240,7 +267,7 @@ export class ClusterNode {
 
   /** For the others, this node has died. It makes that true. */
   async #shed(): Promise<void> {
-    const { runtime, clients } = this.router;
+    const { clients } = this.router;
     const held = this.actors.all.filter(({ isHeld }) => isHeld);
     const error = new StreamError("system-shutdown", "This node lost touch with the others");
     this.#phase = "outside";
@@ -252,13 +279,15 @@ export class ClusterNode {
     await waitAtMost(LAST_WORDS_MS, Promise.all(this.directory.local.map((it) => it.close(error))));
     await Promise.all(forfeits);
     // What the old workers asked for must fail before this node may write again.
-    await Promise.allSettled(
-      held.map(({ feature }) => runtime.call(detachStore, { feature: feature.name })),
-    );
+    await Promise.all(held.map(({ feature }) => this.detach(feature.name)));
   }
 
   async #rejoin(): Promise<void> {
     while (!this.#stopping) {
+      if (!this.#bus!.connected) {
+        await sleep(this.#leaseMs / TICKS_PER_LEASE);
+        continue;
+      }
       try {
         await this.#enter();
         break;

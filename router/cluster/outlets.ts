@@ -69,6 +69,7 @@ export class ClusterOutlets implements Outlets {
   }
 
   #dispatch(outlet: keyof Outlets, parcel: Parcel, peer?: Peer): StanzaError | undefined {
+    if (!this.node.isLeased) return tryLater();
     if (!peer) return this.#localOutlet(outlet).dispatch(parcel);
     if (!this.node.peers.isOnBus) return tryLater();
     const { from, to, text } = parcel;

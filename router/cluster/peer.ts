@@ -44,6 +44,8 @@ export class Peer {
   readonly link: Link<readonly Item[]>;
   /** It has told us all that it knew when it first saw us. */
   greeted = false;
+  /** It is leaving, and all that it had to tell has arrived. */
+  saidGoodbye = false;
   readonly #gone = new AbortController();
   readonly #open = new Map<number, OpenCall>();
   #batch: Item[] = [];

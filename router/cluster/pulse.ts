@@ -1,4 +1,9 @@
-import { type ClusterRows, type Heartbeat, renewLeases } from "../../actors/contract/cluster.ts";
+import {
+  type ClusterRows,
+  type Heartbeat,
+  isInCluster,
+  renewLeases,
+} from "../../actors/contract/cluster.ts";
 import { messageOf } from "../../actors/contract/mod.ts";
 import type { Router } from "../router.ts";
 import { Timer } from "../timers.ts";
@@ -57,7 +62,12 @@ export class Pulse {
   async #renew(): Promise<void> {
     const { runtime, log } = this.router;
     const heartbeat = this.host.heartbeat();
-    if (!heartbeat) return;
+    if (!heartbeat) {
+      // Its clients should move to the other nodes as soon as those have given this one up.
+      const isListed = await runtime.call(isInCluster, {}).catch(() => true);
+      if (!isListed && this.#running) this.host.expelled();
+      return;
+    }
     // Counted from before the database's own start, and one beat short for clocks that drift.
     const until = performance.now() + this.leaseMs * (1 - 1 / BEATS_PER_LEASE);
     let rows: ClusterRows | undefined;

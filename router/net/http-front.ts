@@ -101,6 +101,10 @@ export class HttpFront {
     }
     const route = this.#route(url.pathname);
     if (!route) return sendProblem(response, 404, "Nothing is served at this path");
+    // A node that has lost touch with its cluster is not healthy, and its caches may be stale.
+    if (this.router.cluster?.peers.isOnBus === false) {
+      return sendProblem(response, 503, "Try again shortly");
+    }
     url.pathname = route.path;
     try {
       await relayToActor(route.actor, { request, response, url, peer });

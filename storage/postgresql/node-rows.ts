@@ -88,6 +88,11 @@ export class NodeRows {
     return rows.nodes.some(({ id }) => id === node) ? rows : undefined;
   }
 
+  async exists(): Promise<boolean> {
+    const rows = await this.#sql`select from tercet_nodes where id = ${this.node ?? 0}`;
+    return rows.length > 0;
+  }
+
   async leave(): Promise<void> {
     await this.#sql`delete from tercet_nodes where id = ${this.node ?? 0}`;
   }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { type TestServer, until } from "../support/mod.ts";
+import { statusOf } from "../upload/dialogue.ts";
 import { Talk } from "./talk.ts";
 import { cables, FAILOVER_MS, nodes, ownerOf, services, userAt } from "./world.ts";
 
@@ -25,11 +26,17 @@ async function logged(node: TestServer, text: string, since: number): Promise<vo
 Deno.test("when the rooms' node is killed, they carry on with those who are left", async () => {
   const victim = await ownerOf("rooms");
   await using talk = await Talk.begin();
+  // It caches rosters, and the event of a last change may die with the victim.
+  const caching = await ownerOf("presence");
+  const restartsOfPresence = async () =>
+    (await caching.actors()).find(({ name }) => name === "presence")!.restarts;
+  const restarts = await restartsOfPresence();
   const killedAt = Date.now();
   await victim.kill();
   await talk.flows(victim, 2);
   console.log(`All were talking again ${Date.now() - killedAt} ms after the kill`);
   await expectGone(talk, victim);
+  if (caching !== victim) await until(async () => await restartsOfPresence() > restarts);
   await victim.start();
   await talk.flows(victim);
   await talk.check({ whole: false });
@@ -59,6 +66,11 @@ for (const { actor, how, begin, end } of ABSENCES) {
     try {
       await logged(others(sleeper)[0], "A node has left", pausedAt);
       await talk.flows(sleeper);
+      if (how !== "paused") {
+        await logged(sleeper, "The others have taken over", pausedAt);
+        assert.equal(await statusOf(sleeper.fetch("/health")), 503);
+        assert.equal(await statusOf(others(sleeper)[0].fetch("/health")), 200);
+      }
     } finally {
       end(sleeper);
     }

@@ -9,11 +9,16 @@ import { FAILOVER_MS, nodes, userAt } from "./world.ts";
 const MUC = "http://jabber.org/protocol/muc";
 const MAM = "urn:xmpp:mam:2";
 const PACE_MS = 40;
-const TYPES = ["groupchat", "chat"] as const;
+/** Every so many turns, a `normal` message goes to an account that is offline. */
+const OFFLINE_TURNS = 7;
 
 class Talker {
   /** By the type of the message. */
-  readonly acknowledged = { groupchat: [] as string[], chat: [] as string[] };
+  readonly acknowledged = {
+    groupchat: [] as string[],
+    chat: [] as string[],
+    normal: [] as string[],
+  };
   readonly heard = { groupchat: [] as string[], chat: [] as string[] };
   readonly errors: Element[] = [];
   partner!: Talker;
@@ -25,7 +30,7 @@ class Talker {
   }
 
   /** A message is acknowledged if the next request is answered and no error came before that. */
-  async say(type: typeof TYPES[number], to: string): Promise<void> {
+  async say(type: "groupchat" | "chat" | "normal", to: string): Promise<void> {
     const id = uniqueName("m");
     try {
       this.client.send(
@@ -53,11 +58,14 @@ export class Talk implements AsyncDisposable {
   readonly talkers: Talker[] = [];
   #talking: Promise<void>[] = [];
   #isOver = false;
+  #absentee!: Client;
 
   /** Two on each node; each writes in private to one on the next node. */
   static async begin(): Promise<Talk> {
     const talk = new Talk();
     const { room, talkers } = talk;
+    talk.#absentee = await userAt(nodes[0]);
+    await talk.#absentee.close();
     for (const node of [...nodes, ...nodes]) {
       const client = await userAt(node);
       client.send(`<presence to="${room}/${client.username}"><x xmlns="${MUC}"/></presence>`);
@@ -81,7 +89,7 @@ export class Talk implements AsyncDisposable {
   /** Resolves once each, but those on `absent`, has had more messages of both types acknowledged. */
   async flows(absent?: TestServer, more = 5): Promise<void> {
     const lists = this.talkers.filter(({ node }) => node !== absent)
-      .flatMap(({ acknowledged }) => Object.values(acknowledged));
+      .flatMap(({ acknowledged }) => [acknowledged.groupchat, acknowledged.chat]);
     const before = lists.map(({ length }) => length);
     await until(
       () => lists.every(({ length }, at) => length >= before[at] + more),
@@ -114,6 +122,7 @@ export class Talk implements AsyncDisposable {
       partner.listen();
       assertHoldsOnce(partner.heard.chat, acknowledged.chat, "a recipient");
     }
+    await this.#checkOfflineStore(present[0]);
     for (const error of this.errors) assert.equal(child(error, "error")?.attrs.type, "wait");
   }
 
@@ -123,6 +132,19 @@ export class Talk implements AsyncDisposable {
     await this.#fallSilent();
   }
 
+  async #checkOfflineStore({ node, client }: Talker): Promise<void> {
+    client.send(`<message to="${this.#absentee.bare}"><body>Last</body></message>`);
+    await client.roundTrip();
+    await using returned = await node.login(this.#absentee.bare, this.#absentee.password);
+    await returned.goOnline();
+    const kept: string[] = [];
+    while (kept.at(-1) !== "Last") {
+      kept.push(childText(await returned.expect("<message/>"), "body")!);
+    }
+    const sent = this.talkers.flatMap(({ acknowledged }) => acknowledged.normal);
+    assertHoldsOnce(kept, sent, "the offline store");
+  }
+
   async #fallSilent(): Promise<void> {
     this.#isOver = true;
     await Promise.all(this.#talking);
@@ -130,8 +152,9 @@ export class Talk implements AsyncDisposable {
 
   async #keepTalking(talker: Talker): Promise<void> {
     for (let turn = 0; !this.#isOver && talker.isConnected; turn++) {
-      const type = TYPES[turn % 2];
-      await talker.say(type, type === "chat" ? talker.partner.client.bare : this.room);
+      if (turn % OFFLINE_TURNS === 0) await talker.say("normal", this.#absentee.bare);
+      else if (turn % 2 === 0) await talker.say("groupchat", this.room);
+      else await talker.say("chat", talker.partner.client.bare);
       await sleep(PACE_MS);
     }
   }

@@ -16,6 +16,7 @@ const ORDINARY = [
   "info",
   "web",
   "firewall",
+  "admin",
 ];
 
 Deno.test.beforeAll(launchServices);
