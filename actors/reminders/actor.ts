@@ -1,7 +1,7 @@
 import { child, type Element } from "../../xmpp/element.ts";
 import { bareOf } from "../../xmpp/jid.ts";
 import { StanzaError } from "../../xmpp/stanza.ts";
-import { type Envelope, UnavailableError } from "../contract/mod.ts";
+import type { Envelope } from "../contract/mod.ts";
 import { serve } from "../contract/serve.ts";
 import { type feature, REMINDERS_NS } from "./feature.ts";
 import { Schedule } from "./schedule.ts";
@@ -28,11 +28,7 @@ serve<typeof feature>((context) => {
 
   return {
     hooks: {
-      request: (envelope) =>
-        answer(envelope).catch((error) => {
-          if (!(error instanceof UnavailableError)) throw error;
-          throw new StanzaError("internal-server-error", { text: "The storage is unavailable" });
-        }),
+      request: answer,
       sent: (envelope, outcome) => schedule.observe(envelope, outcome),
     },
     answers: { importReminder: (request) => importOnce(context.store, schedule, request) },
