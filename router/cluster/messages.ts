@@ -98,13 +98,20 @@ export interface ResumeRequest {
   readonly h?: string;
 }
 
+/** A session that a node has given up. */
+export interface Surrendered {
+  readonly moving: MovingSession;
+  readonly unsent: readonly Delivery[];
+}
+
 /** `handled` is the count of a session that has ended. */
 export const findResumable = defineCall<ResumeRequest, { session?: string; handled?: number }>(
   "find-resumable",
 );
 /** Keeps stanzas for a session back. Answered once the earlier ones have reached it. */
 export const holdSession = defineCall<string>("hold");
-export const surrender = defineCall<ResumeRequest, MovingSession | undefined>("surrender");
+/** `unsent` is what the session said to others that are moving too, which its next words must follow. */
+export const surrender = defineCall<ResumeRequest, Surrendered | undefined>("surrender");
 export const sleepers = defineCall<string, Sleeper[]>("sleepers");
 /** Ends the hold. */
 export const sessionAt = defineCall<{ session: string; node: number }>("session-at");

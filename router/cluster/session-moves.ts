@@ -3,7 +3,7 @@ import type { MovingSession } from "../client/moving-session.ts";
 import type { Sleeper } from "../client/resumption.ts";
 import { Timer } from "../timers.ts";
 import * as messages from "./messages.ts";
-import type { ResumeRequest } from "./messages.ts";
+import type { Delivery, ResumeRequest, Surrendered } from "./messages.ts";
 import type { ClusterNode } from "./node.ts";
 import type { Peer } from "./peer.ts";
 import { RemoteSession } from "./remote-session.ts";
@@ -48,11 +48,12 @@ export class SessionMoves {
     if (!(remote instanceof RemoteSession)) return undefined;
     await Promise.all([this.#hold(id), peers.gather(messages.holdSession, id)]);
     const from = remote.peer;
-    const moving = await from.ask(messages.surrender, request).catch(() => undefined);
-    if (!moving) peers.tellAll(messages.sessionAt, { session: id, node: from.id });
+    const given = await from.ask(messages.surrender, request).catch(() => undefined);
+    if (!given) peers.tellAll(messages.sessionAt, { session: id, node: from.id });
     else if (directory.get(id) === remote) {
-      directory.replace(remote, adopt({ ...moving, facts: remote.facts }));
+      directory.replace(remote, adopt({ ...given.moving, facts: remote.facts }));
     }
+    for (const delivery of given?.unsent ?? []) this.node.deliveries.take(delivery);
     this.#endHold(id, undefined, remote);
   }
 
@@ -87,15 +88,32 @@ export class SessionMoves {
     for (const delivery of held) this.node.deliveries.take(delivery);
   }
 
-  #surrender({ previd, account, h }: ResumeRequest, to: Peer): Promise<MovingSession | undefined> {
+  async #surrender(
+    { previd, account, h }: ResumeRequest,
+    to: Peer,
+  ): Promise<Surrendered | undefined> {
     const { peers, directory, router: { clients } } = this.node;
-    return clients.resumption.surrender(previd, account, h, (session) => {
+    let unsent: Delivery[] = [];
+    const moving = await clients.resumption.surrender(previd, account, h, (session) => {
       if (to.gone.aborted) return false;
+      unsent = this.#takeHeldFrom(session.facts.jid);
       directory.replace(session, new RemoteSession(session.facts, to));
       for (const peer of peers.all.filter((peer) => peer !== to)) {
         peer.tell(messages.sessionAt, { session: session.facts.id, node: to.id });
       }
       return true;
+    });
+    return moving && { moving, unsent };
+  }
+
+  #takeHeldFrom(sender: string): Delivery[] {
+    const isTheirs = ([, stanza]: Delivery): boolean => stanza.attrs.from === sender;
+    return [...this.#holds.keys()].flatMap((id) => {
+      const session = this.node.directory.get(id);
+      if (!(session instanceof RemoteSession) || !session.held) return [];
+      const theirs = session.held.filter(isTheirs);
+      session.held = session.held.filter((delivery) => !isTheirs(delivery));
+      return theirs;
     });
   }
 }

@@ -26,17 +26,11 @@ async function logged(node: TestServer, text: string, since: number): Promise<vo
 Deno.test("when the rooms' node is killed, they carry on with those who are left", async () => {
   const victim = await ownerOf("rooms");
   await using talk = await Talk.begin();
-  // It caches rosters, and the event of a last change may die with the victim.
-  const caching = await ownerOf("presence");
-  const restartsOfPresence = async () =>
-    (await caching.actors()).find(({ name }) => name === "presence")!.restarts;
-  const restarts = await restartsOfPresence();
   const killedAt = Date.now();
   await victim.kill();
   await talk.flows(victim, 2);
   console.log(`All were talking again ${Date.now() - killedAt} ms after the kill`);
   await expectGone(talk, victim);
-  if (caching !== victim) await until(async () => await restartsOfPresence() > restarts);
   await victim.start();
   await talk.flows(victim);
   await talk.check({ whole: false });
@@ -84,6 +78,37 @@ for (const { actor, how, begin, end } of ABSENCES) {
     await using _newcomer = await userAt(sleeper);
   });
 }
+
+Deno.test("a removed contact gets no presence, though the event was lost with its node", async () => {
+  let lost = await ownerOf("roster");
+  for (; lost === await ownerOf("presence"); lost = await ownerOf("roster")) await lost.restart();
+  const survivor = await ownerOf("presence");
+  const presenceActor = async () =>
+    (await survivor.actors()).find(({ name }) => name === "presence")!;
+  const ann = await userAt(lost);
+  await using bob = await userAt(survivor);
+  bob.send(`<presence to="${ann.bare}" type="subscribe"/>`);
+  await ann.expect(`<presence type="subscribe"/>`);
+  ann.send(`<presence to="${bob.bare}" type="subscribed"/>`);
+  await bob.expect(`<presence from="${ann.jid}"/>`);
+
+  const [{ restarts }, cutAt] = [await presenceActor(), Date.now()];
+  const roster = (type: string, item = "") =>
+    `<iq type="${type}" id="roster"><query xmlns="jabber:iq:roster">${item}</query></iq>`;
+  cables.get(lost)!.unplug();
+  try {
+    ann.send(roster("set", `<item jid="${bob.bare}" subscription="remove"/>`));
+    await until(async () => (await presenceActor()).restarts > restarts, "a restart", FAILOVER_MS);
+    await using again = await survivor.login(ann.bare, ann.password);
+    assert.doesNotMatch(JSON.stringify(await again.iq(roster("get"))), new RegExp(bob.username));
+    await again.goOnline();
+    await again.roundTrip();
+    await bob.expectNoneYet(`<presence from="${again.jid}"/>`);
+  } finally {
+    cables.get(lost)!.plugIn();
+  }
+  await logged(lost, "Joined the cluster", cutAt);
+});
 
 Deno.test("NATS and PostgreSQL restart, and are away for longer than a lease", async () => {
   await using talk = await Talk.begin();

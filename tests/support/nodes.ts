@@ -2,6 +2,8 @@
 
 import { cpSync, existsSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { connect } from "@nats-io/transport-node";
 import postgres from "postgres";
 import { stringify } from "smol-toml";
 import type { Feature } from "../../actors/contract/mod.ts";
@@ -14,6 +16,7 @@ import { uniqueName } from "./names.ts";
 const NODES = 3;
 /** A loaded machine must not look like a dead node. */
 const LEASE_SECONDS = 40;
+const ROUND_TRIPS = 4;
 const databases = new WeakMap<Site, string>();
 
 /** `services` is the URL of a PostgreSQL database and that of NATS, with a space between. */
@@ -46,6 +49,9 @@ export async function startNodes(
     shareFiles(dataOf(0), dataOf(node));
     nodes.push(await start(node));
   }
+  const { host: servers, username: user, password } = new URL(nats);
+  const bus = await connect({ servers, user, pass: decodeURIComponent(password) });
+  const haveNoJobs = () => nodes.every((node) => node.actors().every(({ queue }) => queue === 0));
   let turn = 0;
   const next = (): RunningServer => nodes[turn++ % NODES];
   return {
@@ -54,14 +60,22 @@ export async function startNodes(
     },
     pid: Deno.pid,
     actors: () => Promise.resolve(next().actors()),
-    isIdle: () => nodes.every((node) => node.actors().every(({ queue }) => queue === 0)),
+    async isIdle() {
+      // No queue shows what is on the bus, but it arrives ahead of later round trips.
+      for (let trip = 0; trip < ROUND_TRIPS; trip++) {
+        if (!haveNoJobs()) return false;
+        await setImmediate();
+        await bus.flush();
+      }
+      return haveNoJobs();
+    },
     restartActor: (name) => next().restartActor(name),
     reload() {
       writeConfigs();
       return next().reload();
     },
     run: (argv) => next().run(argv),
-    stop: async () => void await Promise.all(nodes.map((node) => node.stop())),
+    stop: async () => void await Promise.all([bus.close(), ...nodes.map((node) => node.stop())]),
     kill: () => Promise.reject(new Error("Cannot kill this process: use spawnTestServer")),
   };
 }
