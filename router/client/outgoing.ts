@@ -68,7 +68,7 @@ export function parcelOf(message: Element): Parcel | undefined {
 
 /** Takes a hold on a message. With `shared`, other sessions may be sent the same element. */
 export function holdParcel(message: Element, account: string, shared: boolean): Parcel {
-  let parcel = shared ? sharedParcels.get(message) : undefined;
+  let parcel = sharedParcels.get(message);
   if (parcel?.account !== account) {
     parcel = { id: sortableId(), account, holders: 0 };
     if (shared) sharedParcels.set(message, parcel);

@@ -66,7 +66,7 @@ export interface Farewell {
   readonly text?: string;
 }
 
-/** A `copy` gets each session's own address as its `to`. A message for several nodes has a `parcel`. */
+/** A `copy` gets each session's own address as its `to`. A message for the account has a `parcel`. */
 export type Delivery = [
   manner: "routed" | "copy" | "written",
   stanza: Element,

@@ -229,7 +229,9 @@ export class ClusterNode {
     this.router.log.info("A node has left the cluster", { node: peer.id });
     if (peer.greeted && !peer.saidGoodbye) void this.#dropCaches();
     // A message that went to other nodes too is their care.
-    this.deliveries.handBack(unconfirmed(messages.deliver).filter(([, , , shared]) => !shared));
+    this.deliveries.handBack(
+      unconfirmed(messages.deliver).filter(([, , , parcel]) => !parcel?.nodes),
+    );
   }
 
   /** A dead node may have changed records, and taken the events that say so with it. */

@@ -1,8 +1,9 @@
 import type { Session } from "../../actors/contract/mod.ts";
 import type { Element } from "../../xmpp/element.ts";
+import { sortableId } from "../../xmpp/ids.ts";
 import { bareOf, domainOf } from "../../xmpp/jid.ts";
 import type { StreamError } from "../../xmpp/stream-error.ts";
-import { type Parcel, parcelOf } from "../client/outgoing.ts";
+import { outlastsSession, type Parcel, parcelOf } from "../client/outgoing.ts";
 import type { BoundSession } from "../sessions.ts";
 import { closeSession, deliver, type Delivery, flushSession } from "./messages.ts";
 import type { Peer } from "./peer.ts";
@@ -35,7 +36,7 @@ export class RemoteSession implements BoundSession {
     if (this.held) return void this.held.push([manner, stanza, [id]]);
     const last = this.peer.justTold(deliver);
     if (last?.[0] === manner && last[1] === stanza) last[2].push(id);
-    else this.peer.tell(deliver, [manner, stanza, [id], this.#shareOf(stanza)]);
+    else this.peer.tell(deliver, [manner, stanza, [id], this.#parcelFor(stanza)]);
   }
 
   async flushed(): Promise<boolean> {
@@ -49,8 +50,11 @@ export class RemoteSession implements BoundSession {
     await this.peer.ask(closeSession, { session: this.facts.id, condition, text }).catch(() => {});
   }
 
-  #shareOf(stanza: Element): Parcel | undefined {
-    const parcel = parcelOf(stanza);
-    return parcel?.nodes?.includes(this.peer.id) ? { ...parcel, holders: 0 } : undefined;
+  /** The id is made here, so that a message that is kept for later sorts before the sender's next. */
+  #parcelFor(stanza: Element): Parcel | undefined {
+    if (!outlastsSession(stanza)) return undefined;
+    const shared = parcelOf(stanza);
+    if (shared?.nodes?.includes(this.peer.id)) return { ...shared, holders: 0 };
+    return { id: sortableId(), account: this.bare, holders: 0 };
   }
 }
