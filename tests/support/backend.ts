@@ -14,7 +14,7 @@ export interface Backend {
   readonly pid: number;
   actors(): Promise<ActorStatus[]>;
   /** Whether no actor has a job, as far as that can be seen. */
-  isIdle(): boolean;
+  isIdle(): boolean | Promise<boolean>;
   restartActor(name: string): Promise<void>;
   reload(): Promise<void>;
   run(argv: string[]): Promise<CommandResult>;
