@@ -8,6 +8,7 @@ import type { Span } from "../../actors/contract/store-protocol.ts";
 import type { Backend, Batch, Pair, Writes } from "../backend.ts";
 import { CouchDatabase, type CouchDocument } from "./database.ts";
 import { holding, idOf, keyOf, textOf } from "./documents.ts";
+import { checkFidelity } from "./probe.ts";
 
 const JOURNAL_ID = "tercet-journal";
 const APPLY_STEP = 500;
@@ -26,6 +27,7 @@ export class CouchBackend implements Backend {
   static async open(url: URL): Promise<CouchBackend> {
     const backend = new CouchBackend(new CouchDatabase(url));
     await backend.#database.check();
+    await checkFidelity(backend.#database);
     await backend.#replay(await backend.#database.get(JOURNAL_ID));
     return backend;
   }

@@ -6,6 +6,7 @@ import { until } from "../support/wait.ts";
 
 export interface ServiceLaunch {
   command: string[];
+  env?: Record<string, string>;
   /** Its output holds this once it serves. */
   readyLine: string;
   stopSignal: Deno.Signal;
@@ -22,7 +23,8 @@ export class Service implements AsyncDisposable {
     this.#launch = launch;
     const [program, ...args] = launch.command;
     const options = { args, cwd: this.directory, stdout: "piped", stderr: "piped" } as const;
-    const process = new Deno.Command(program, { ...options, ...launch.user }).spawn();
+    const process = new Deno.Command(program, { ...options, env: launch.env, ...launch.user })
+      .spawn();
     const output: string[] = [];
     const reading = [process.stdout, process.stderr]
       .map((stream) => readLines(stream, (line) => output.push(line)));

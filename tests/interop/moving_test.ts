@@ -218,7 +218,7 @@ Deno.test("accounts travel through the layout of Prosody's CouchDB driver", asyn
   await using server = await startTestServer();
   await (await populate(server)).close();
   await move(server, "export", "couchdb", url);
-  const { payload } = await (await fetch(`${url}/localhost%2Fann%2Froster`)).json();
+  const { payload } = await couch.read(url, "localhost/ann/roster");
   assert.deepEqual(payload.__hash, [false, { version: 1, pending: {} }]);
   assert.deepEqual(payload["bob@localhost"].groups, { Work: true });
 
@@ -226,4 +226,15 @@ Deno.test("accounts travel through the layout of Prosody's CouchDB driver", asyn
   assert.deepEqual((await move(other, "import", "couchdb", url)).skipped, []);
   await using ann = await login(other, "ann");
   await expectBasics(ann);
+});
+
+Deno.test("an export to a CouchDB that garbles text fails, and says what to change", async () => {
+  await using couch = await Couchdb.launch("snappy");
+  await using server = await startTestServer();
+  await using ann = await server.user("ann");
+  const vcard = `<vCard xmlns="vcard-temp"><DESC>${"abc".repeat(100)}</DESC></vCard>`;
+  await ann.iq(`<iq type="set">${vcard}</iq>`);
+  const { code, stderr } = await server.cli("export", "couchdb", await couch.createDatabase());
+  assert.notEqual(code, 0);
+  assert.match(stderr, /garbles what it stores.*deflate_6/);
 });

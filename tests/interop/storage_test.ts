@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { CouchBackend } from "../../storage/couchdb/backend.ts";
+import { CouchDatabase } from "../../storage/couchdb/database.ts";
 import { PostgresBackend } from "../../storage/postgresql/backend.ts";
 import { Couchdb } from "../databases/couchdb.ts";
 import { Postgresql } from "../databases/postgresql.ts";
@@ -92,7 +93,7 @@ Deno.test("couchdb: a commit that is cut off at any request is there whole or no
       const { method, headers } = asked;
       const body = method === "GET" ? undefined : await asked.text();
       if (requestsLeft < 0) return new Response("Cut off", { status: 502 });
-      const answer = await fetch(new URL(new URL(asked.url).pathname, url), {
+      const answer = await fetch(new URL(new URL(asked.url).pathname, url.origin), {
         method,
         headers,
         body,
@@ -102,7 +103,7 @@ Deno.test("couchdb: a commit that is cut off at any request is there whole or no
       return --requestsLeft < 0 ? new Response("Cut off", { status: 502 }) : new Response(text);
     },
   );
-  const proxied = new URL(url.pathname, `http://127.0.0.1:${proxy.addr.port}`);
+  const proxied = Object.assign(new URL(url), { port: proxy.addr.port });
   const round = (number) => new Map(Array.from({ length: 600 }, (_, n) => [`k${n}`, `${number}`]));
   let backend = await CouchBackend.open(proxied);
   await backend.commit(round(-2));
@@ -122,4 +123,41 @@ Deno.test("couchdb: a missing or incomplete URL stops the start", async () => {
   const config = { storage: "couchdb", couchdb_url: `http://127.0.0.1:${couchdb.port}/` };
   await assert.rejects(startTestServer({ config }), /couchdb_url.*must be a URL such as/);
   await assert.rejects(startTestServer({ config: { storage: "couchdb" } }), /set couchdb_url/);
+});
+
+Deno.test("couchdb: a wrong password or database stops the start, and no password is shown", async () => {
+  const url = await couchdb.createDatabase();
+  const wrong = { 401: url.replace("open", "shut"), 404: `${url}-absent` };
+  for (const [status, couchdb_url] of Object.entries(wrong)) {
+    await assert.rejects(
+      startTestServer({ config: { storage: "couchdb", couchdb_url } }),
+      ({ message }) => message.includes(`answered ${status}`) && !message.includes("sesame"),
+    );
+  }
+});
+
+Deno.test("couchdb: a server that garbles text is refused until its setting is changed", async () => {
+  await using faulty = await Couchdb.launch("snappy");
+  const config = { storage: "couchdb", couchdb_url: await faulty.createDatabase() };
+  await assert.rejects(startTestServer({ config }), /garbles what it stores.*deflate_6/);
+
+  await faulty.stop();
+  const file = `${faulty.directory}/local.ini`;
+  Deno.writeTextFileSync(file, Deno.readTextFileSync(file).replace("snappy", "deflate_6"));
+  await faulty.start();
+  await using server = await startTestServer({ config });
+  const ann = await server.user("ann");
+  const contact = `${"abc".repeat(100)}@example.org`;
+  await ann.iq(addContact(contact));
+  await server.restart(config);
+  const again = await server.login(ann.bare, ann.password);
+  assert.ok(JSON.stringify(await again.iq(ROSTER)).includes(contact));
+});
+
+Deno.test("couchdb: a database whose earlier text comes back changed is refused", async () => {
+  const url = new URL(await couchdb.createDatabase());
+  await CouchBackend.open(url);
+  const database = new CouchDatabase(url);
+  await database.write([{ ...await database.get("tercet-probe"), text: "ab\0\0" }]);
+  await assert.rejects(CouchBackend.open(url), /garbles what it stored earlier/);
 });

@@ -15,8 +15,11 @@ async function exportTo(...answers: Response[]) {
     { hostname: "127.0.0.1", port: 0, onListen() {} },
     async (request) => {
       if (request.method === "GET") return Response.json({});
-      const { docs } = await request.json();
-      if (!docs) return Response.json({ rows: [{ doc: { _rev: `${written.length}-x` } }] });
+      const { docs, keys } = await request.json();
+      if (!docs) {
+        const stored = answers.length === 0 ? written.find(({ _id }) => _id === keys[0]) : {};
+        return Response.json({ rows: [{ doc: { ...stored, _rev: `${written.length}-x` } }] });
+      }
       written.push(...docs);
       return answers.shift();
     },

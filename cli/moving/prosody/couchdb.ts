@@ -6,7 +6,13 @@ import type { Account } from "../../../actors/accounts/messages.ts";
 import { messageOf, OperatorError } from "../../../actors/contract/mod.ts";
 import type { RosterData } from "../../../actors/roster/messages.ts";
 import type { Config } from "../../../router/config.ts";
-import { CouchConflict, CouchDatabase, type CouchRow } from "../../../storage/couchdb/database.ts";
+import {
+  CouchConflict,
+  CouchDatabase,
+  type CouchDocument,
+  type CouchRow,
+} from "../../../storage/couchdb/database.ts";
+import { garbling } from "../../../storage/couchdb/probe.ts";
 import type { Exporter } from "../exporter.ts";
 import { type Kind, skip, type Source } from "../items.ts";
 import type { Report } from "../report.ts";
@@ -135,15 +141,19 @@ function rosterTable({ items = [], requests = [] }: RosterData): LuaTable | unde
 }
 
 async function replace(database: CouchDatabase, id: string, payload: unknown): Promise<void> {
+  const holdsPayload = (doc?: CouchDocument): boolean =>
+    JSON.stringify(doc?.payload) === JSON.stringify(payload);
   for (let attempt = 1;; attempt++) {
     const existing = await database.get(id);
-    if (JSON.stringify(existing?.payload) === JSON.stringify(payload)) return;
+    if (holdsPayload(existing)) return;
     try {
-      return void await database.write([{ _id: id, _rev: existing?._rev, payload }]);
+      await database.write([{ _id: id, _rev: existing?._rev, payload }]);
+      break;
     } catch (error) {
       if (!(error instanceof CouchConflict) || attempt === WRITE_ATTEMPTS) throw error;
     }
   }
+  if (!holdsPayload(await database.get(id))) throw garbling();
 }
 
 function asking<Answer>(request: Promise<Answer>): Promise<Answer> {
