@@ -23,13 +23,17 @@ const SM = `xmlns="urn:xmpp:sm:3"`;
 Deno.test("cluster status lists each node, and one owner for each actor", async () => {
   await ownerOf("rooms");
   await using _ann = await userAt(nodes[1]);
-  const rows = await statusAt(nodes[1]);
-  assert.deepEqual(rows.map(({ pid }) => pid).sort(), nodes.map(({ pid }) => pid).sort());
-  assert.deepEqual(rows.filter(({ self }) => self).map(({ sessions }) => sessions), [1]);
-  assert.ok(rows.every(({ owns }) => owns.length > 0));
   const own = builtInFeatures.filter(({ name, everyNode }) => everyNode || name === "storage");
   const leased = (await nodes[0].actors()).map(({ name }) => name)
     .filter((name) => !own.some((feature) => feature.name === name));
+  // Just after the start, leases are still being spread, and one on its way has no owner.
+  const rows = await until(async () => {
+    const rows = await statusAt(nodes[1]);
+    const isSpread = rows.every(({ owns }) => owns.length > 0);
+    return isSpread && rows.flatMap(({ owns }) => owns).length >= leased.length && rows;
+  }, "all leases to be held");
+  assert.deepEqual(rows.map(({ pid }) => pid).sort(), nodes.map(({ pid }) => pid).sort());
+  assert.deepEqual(rows.filter(({ self }) => self).map(({ sessions }) => sessions), [1]);
   assert.deepEqual(rows.flatMap(({ owns }) => owns).sort(), leased.sort());
   const { stdout } = await nodes[2].cli("cluster", "status");
   assert.match(stdout, /^NODE +HOST .* OWNS\n/);

@@ -109,6 +109,8 @@ export async function showCaps(client: Client, caps: ReturnType<typeof capsFor>)
   await client.roundTrip();
   // The answer reaches the actor ahead of this request.
   await client.iq(pubsub("get", "", "<affiliations/>"));
+  // Settles, or an item that is published next could also come as a last item.
+  await client.drain(() => false);
 }
 
 /** Goes online with an interest in some nodes. */
