@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
-import { ensureCondaProgram } from "../../scripts/peers/conda.ts";
+import { ensureCondaProgram } from "../../scripts/peers/mod.ts";
 import { until } from "../support/wait.ts";
 import { Service } from "./service.ts";
 
