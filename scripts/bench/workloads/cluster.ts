@@ -28,7 +28,7 @@ export const cluster: Workload = {
     await using stack = new AsyncDisposableStack();
     const postgresql_url = await postgresql.createDatabase();
     const config = { storage: "postgresql", postgresql_url, nats_url: nats.url };
-    const nodes = [];
+    const nodes: Peer[] = [];
     while (nodes.length < 3) nodes.push(stack.use(await SERVERS.tercet({ config })));
     const crowds = nodes.map((node) => stack.use(new Crowd(node)));
     const postmaster = parseInt(
