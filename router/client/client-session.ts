@@ -96,11 +96,7 @@ export class ClientSession implements BoundSession, Source {
 
   /** Gives up the full JID. Resolves once the actors know, and have what the client never took. */
   end(): Promise<void> {
-    if (this.#ended) return this.#ended;
-    const { endings } = this.router.clients;
-    const ended = this.#ended = this.#leave().finally(() => endings.delete(ended));
-    endings.add(ended);
-    return ended;
+    return this.#ended ??= this.router.clients.finishBeforeStop(this.#leave());
   }
 
   async #leave(): Promise<void> {

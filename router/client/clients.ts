@@ -11,8 +11,7 @@ import { Resumption } from "./resumption.ts";
 export class Clients {
   guard: LoginGuard;
   readonly resumption: Resumption;
-  /** Sessions that are still handing back their messages, which a stop must wait for. */
-  readonly endings = new Set<Promise<void>>();
+  readonly #handBacks = new Set<Promise<void>>();
   readonly #streams = new Set<ClientStream>();
   readonly #counter = new ConnectionCounter();
   #closing?: StreamError;
@@ -77,6 +76,14 @@ export class Clients {
     this.#closing = error;
     await Promise.all([...this.#streams].map((stream) => stream.closeInTurn(error)));
     await Promise.all(this.resumption.hibernating.map((session) => session.close(error)));
-    await Promise.all(this.endings);
+    await this.router.cluster?.deliveries.lastArrivals();
+    await Promise.all(this.#handBacks);
+  }
+
+  /** Makes a stop wait for work that hands back messages which no session took. */
+  finishBeforeStop(handBack: Promise<void>): Promise<void> {
+    const done: Promise<void> = handBack.finally(() => this.#handBacks.delete(done));
+    this.#handBacks.add(done);
+    return done;
   }
 }

@@ -11,7 +11,7 @@ import {
 } from "../client/outgoing.ts";
 import type { Passage } from "../routing/passage.ts";
 import { WireTemplate } from "../routing/wire-template.ts";
-import { answer, deliver, type Delivery } from "./messages.ts";
+import { answer, deliver, type Delivery, ping } from "./messages.ts";
 import type { ClusterNode } from "./node.ts";
 import { RemoteSession } from "./remote-session.ts";
 
@@ -72,7 +72,14 @@ export class Deliveries {
       if (!lost.has(to.full)) lost.set(to.full, []);
       lost.get(to.full)!.push({ wire: textOf(stanza, to.bare), parcel, isRequest: !parcel });
     }
-    for (const [jid, items] of lost) void handBack(items, parseJid(jid)!, router);
+    for (const [jid, items] of lost) {
+      void router.clients.finishBeforeStop(handBack(items, parseJid(jid)!, router));
+    }
+  }
+
+  /** Links keep their order, so what a node sent to sessions that have ended precedes its answer. */
+  async lastArrivals(): Promise<void> {
+    await this.node.peers.gather(ping, undefined);
   }
 
   /** What actors send, and presence, is queued whatever the state of the links. */

@@ -1,8 +1,12 @@
 import assert from "node:assert/strict";
+import { childText } from "../../xmpp/element.ts";
 import { type TestServer, until } from "../support/mod.ts";
 import { statusOf } from "../upload/dialogue.ts";
 import { Talk } from "./talk.ts";
 import { cables, FAILOVER_MS, nodes, ownerOf, services, userAt } from "./world.ts";
+
+/** Such messages wait for no disk, so many are between the nodes at any moment. */
+const UNARCHIVED = `<no-permanent-store xmlns="urn:xmpp:hints"/>`;
 
 /** Those who are left see everyone on the node leave the room, and nobody else. */
 async function expectGone(talk: Talk, node: TestServer): Promise<void> {
@@ -148,4 +152,38 @@ Deno.test("SIGTERM hands over first, and the others notice nothing", async () =>
   await talk.flows(leaver);
   await talk.check({ whole: true });
   assert.deepEqual(talk.errors, []);
+});
+
+Deno.test("messages that are on their way to a stopping node are kept for later", async () => {
+  const keeper = await ownerOf("offline");
+  const [leaver] = others(keeper);
+  const bob = await userAt(leaver);
+  await using ann = await userAt(keeper);
+  const sent: string[] = [];
+  const stopped = leaver.stop();
+  try {
+    while (!bob.stream.isClosed) {
+      for (let burst = 0; burst < 50; burst++) {
+        sent.push(`${sent.length}`);
+        ann.send(
+          `<message to="${bob.bare}" type="chat"><body>${
+            sent.at(-1)
+          }</body>${UNARCHIVED}</message>`,
+        );
+      }
+      await ann.roundTrip();
+    }
+  } finally {
+    await stopped;
+    await leaver.start();
+  }
+  await ann.expectNoneYet(`<message type="error"/>`);
+  await using returned = await keeper.login(bob.bare, bob.password);
+  await returned.goOnline();
+  const heard: (string | undefined)[] = [];
+  await until(() => {
+    const messages = [bob, returned].flatMap(({ stream }) => stream.inbox.takeAll("<message/>"));
+    return heard.push(...messages.map((message) => childText(message, "body"))) >= sent.length;
+  }, () => `${sent.length} messages; ${heard.length} came`);
+  assert.deepEqual(heard.toSorted(), sent.toSorted());
 });
