@@ -29,9 +29,10 @@ export class Journal {
     let batch = this.#batches.get(host);
     if (!batch) {
       const waiting: AuditEvent[] = [];
-      const written = this.#turns.run(host, () => {
+      const written = this.#turns.run(host, async () => {
         this.#batches.delete(host);
-        return this.#write(host, waiting);
+        // Nobody would report these again, and a write that failed may yet have been applied.
+        await this.#write(host, waiting).catch(() => this.#writeNew(host, waiting));
       });
       batch = { events: waiting, written };
       this.#batches.set(host, batch);
@@ -42,21 +43,23 @@ export class Journal {
 
   /** Writes those of a host's events whose ids are new, and resolves with their number. */
   merge(host: string, given: readonly AuditEvent[]): Promise<number> {
-    return this.#turns.run(host, async () => {
-      const distinct = [...new Map(given.map((event) => [event.id, event])).values()];
-      const stored = await Promise.all(
-        distinct.map(({ id }) => this.context.store.get(events, [host, id])),
-      );
-      const fresh = distinct.filter((_, index) => !stored[index]);
-      await this.#write(host, fresh);
-      return fresh.length;
-    });
+    return this.#turns.run(host, () => this.#writeNew(host, given));
   }
 
   /** Deletes the expired events of one host, or of all. */
   async prune(only?: string): Promise<void> {
     const logs = await this.context.store.scan(sizes, only === undefined ? {} : { prefix: [only] });
     for (const { key: [host] } of logs) await this.#turns.run(host, () => this.#expire(host));
+  }
+
+  async #writeNew(host: string, given: readonly AuditEvent[]): Promise<number> {
+    const distinct = [...new Map(given.map((event) => [event.id, event])).values()];
+    const stored = await Promise.all(
+      distinct.map(({ id }) => this.context.store.get(events, [host, id])),
+    );
+    const fresh = distinct.filter((_, index) => !stored[index]);
+    await this.#write(host, fresh);
+    return fresh.length;
   }
 
   async #write(host: string, added: readonly AuditEvent[]): Promise<void> {

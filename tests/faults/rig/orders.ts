@@ -11,7 +11,7 @@ export type Breakage = "refuse" | "mislead" | "blind";
 
 export type Order =
   | { kind: "crash" | "stall"; actor: string; skip: number }
-  | { kind: "break"; actor: "storage"; how?: Breakage }
+  | { kind: "break"; actor: "storage"; how?: Breakage; once?: boolean }
   | { kind: "weigh"; actor: string };
 
 /** Bytes that a thread holds after a full collection. */

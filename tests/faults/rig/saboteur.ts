@@ -11,6 +11,7 @@ const worker = globalThis as unknown as { name: string; postMessage(...args: unk
 const channel = new BroadcastChannel(CHANNEL);
 let armed: { kind: "crash" | "stall"; skip: number } | undefined;
 let breakage: Breakage | undefined;
+let mendsItself = false;
 
 channel.onmessage = ({ data: order }: MessageEvent<Order>) => {
   if (order.actor !== worker.name) return;
@@ -18,6 +19,7 @@ channel.onmessage = ({ data: order }: MessageEvent<Order>) => {
     channel.postMessage({ weighed: worker.name, bytes: heapBytes() });
   } else if (order.kind === "break") {
     breakage = order.how;
+    mendsItself = order.once ?? false;
   } else {
     armed = order;
     setTimeout(strike, PATIENCE_MS);
@@ -46,6 +48,7 @@ const { commit } = Deno.AtomicOperation.prototype;
 Deno.AtomicOperation.prototype.commit = async function () {
   if (!breakage) return await commit.call(this);
   if (breakage === "mislead") await commit.call(this);
+  if (mendsItself) breakage = undefined;
   throw new Error("Sabotage");
 };
 
