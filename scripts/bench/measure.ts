@@ -7,6 +7,8 @@ import { PATIENCE_MS } from "./connection.ts";
 import { cost, type Measurement, type Round } from "./workload.ts";
 
 const WARM_UP_SHARE = 0.5;
+/** V8 gives memory back 10 to 25 s after a burst, so one default duration would race with it. */
+const REST_SHARE = 3;
 const QUIET_WINDOW_MS = 300;
 const QUIET_CPU_MICROSECONDS = 10_000;
 
@@ -70,10 +72,15 @@ export async function cpuWhenQuiet({ server }: Round): Promise<number> {
   return latest;
 }
 
-/** The server's resident memory in KiB, after it has been idle for the round's duration. */
+/** Waits for as long as a server gets to give memory back. */
+export function rest(round: Round): Promise<void> {
+  return sleep(round.seconds * REST_SHARE * 1000);
+}
+
+/** The server's resident memory in KiB, after it has been idle for a while. */
 export async function memoryAtRest(round: Round): Promise<number> {
   await cpuWhenQuiet(round);
-  await sleep(round.seconds * 1000);
+  await rest(round);
   return residentKibibytes(round.server.pid);
 }
 

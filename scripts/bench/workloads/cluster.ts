@@ -1,11 +1,10 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { Nats } from "../../../tests/databases/nats.ts";
 import { Postgresql } from "../../../tests/databases/postgresql.ts";
 import type { Peer } from "../../peers/mod.ts";
 import { cpuMicroseconds, residentKibibytes } from "../../peers/proc.ts";
 import type { Connection } from "../connection.ts";
 import { Crowd } from "../crowd.ts";
-import { drive, type Load, measureLoad } from "../measure.ts";
+import { drive, type Load, measureLoad, rest } from "../measure.ts";
 import { PairChat } from "../pair-chat.ts";
 import { RoomChat } from "../room-chat.ts";
 import { SERVERS } from "../servers.ts";
@@ -84,7 +83,7 @@ async function growthOf(
   work: () => Promise<unknown>,
 ): Promise<number> {
   const total = async (): Promise<number> => {
-    await sleep(round.seconds * 1000);
+    await rest(round);
     return nodes.reduce((sum, { pid }) => sum + residentKibibytes(pid), 0);
   };
   const before = await total();

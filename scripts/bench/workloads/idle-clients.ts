@@ -1,3 +1,4 @@
+import { residentKibibytes } from "../../peers/proc.ts";
 import { memoryAtRest } from "../measure.ts";
 import { cost, type Workload } from "../workload.ts";
 
@@ -13,9 +14,11 @@ export const idleClients: Workload = {
     await round.crowd.online(1, count);
     const before = await memoryAtRest(round);
     await round.crowd.online(count);
+    const fresh = residentKibibytes(round.server.pid);
     const after = await memoryAtRest(round);
     return [
       cost("Memory per client", "KiB", (after - before) / count),
+      cost("The same, just after the logins", "KiB", (fresh - before) / count),
       cost("Memory in all", "MiB", after / 1024),
     ];
   },
