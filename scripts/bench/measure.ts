@@ -7,7 +7,7 @@ import { PATIENCE_MS } from "./connection.ts";
 import { cost, type Measurement, type Round } from "./workload.ts";
 
 const WARM_UP_SHARE = 0.5;
-/** V8 gives memory back 10 to 25 s after a burst, so one default duration would race with it. */
+/** V8 shrinks a heap 10 s or more after a burst, so one default duration would race with it. */
 const REST_SHARE = 3;
 const QUIET_WINDOW_MS = 300;
 const QUIET_CPU_MICROSECONDS = 10_000;
