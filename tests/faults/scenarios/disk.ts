@@ -13,7 +13,7 @@ const OUTAGES = ["full", "refuse", "mislead", "blind"] as const;
 export async function disk(run: Run): Promise<void> {
   const { random, long } = run;
   await using rig = await Rig.start();
-  rig.server.allowErrors(/^error storage:/);
+  rig.server.allowErrors(/^error storage:/, /audit log .*Cannot use the database/);
   const load = await Load.prepare(rig.server, random);
   const refusals = (count: number) => {
     const goal = load.refusals + count;
