@@ -15,6 +15,8 @@ export interface Backend {
   actors(): Promise<ActorStatus[]>;
   /** Whether no actor has a job, as far as that can be seen. */
   isIdle(): boolean | Promise<boolean>;
+  /** In a cluster: resolves once what the nodes have told each other has crossed the bus. */
+  spread?(): Promise<void>;
   restartActor(name: string): Promise<void>;
   reload(): Promise<void>;
   run(argv: string[]): Promise<CommandResult>;

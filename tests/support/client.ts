@@ -10,6 +10,7 @@ import { escapeXml } from "./xml.ts";
 export interface ClientHome {
   login(bare: string, password: string, resource?: string, link?: LinkOptions): Promise<Client>;
   settle(): Promise<void>;
+  spread?(): Promise<void>;
 }
 
 /** A bound session. */
@@ -74,8 +75,10 @@ export class Client implements AsyncDisposable {
   }
 
   /** Sends an iq, adding an id, and returns the whole result stanza; fails on an error. */
-  iq(iq: string | Element): Promise<Element> {
-    return this.stream.iq(iq);
+  async iq(iq: string | Element): Promise<Element> {
+    const result = await this.stream.iq(iq);
+    await this.#home.spread?.();
+    return result;
   }
 
   /** Sends an iq and returns the reply, which has to be an error with this condition. */
@@ -114,8 +117,9 @@ export class Client implements AsyncDisposable {
   }
 
   /** Logs out in good order. */
-  close(): Promise<void> {
-    return this.stream.close();
+  async close(): Promise<void> {
+    await this.stream.close();
+    await this.#home.spread?.();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

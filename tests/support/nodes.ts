@@ -52,6 +52,11 @@ export async function startNodes(
   const { host: servers, username: user, password } = new URL(nats);
   const bus = await connect({ servers, user, pass: decodeURIComponent(password) });
   const haveNoJobs = () => nodes.every((node) => node.actors().every(({ queue }) => queue === 0));
+  /** No queue shows what is on the bus, but it arrives ahead of later round trips. */
+  const crossBus = async (): Promise<void> => {
+    await setImmediate();
+    await bus.flush();
+  };
   let turn = 0;
   const next = (): RunningServer => nodes[turn++ % NODES];
   return {
@@ -61,13 +66,14 @@ export async function startNodes(
     pid: Deno.pid,
     actors: () => Promise.resolve(next().actors()),
     async isIdle() {
-      // No queue shows what is on the bus, but it arrives ahead of later round trips.
       for (let trip = 0; trip < ROUND_TRIPS; trip++) {
         if (!haveNoJobs()) return false;
-        await setImmediate();
-        await bus.flush();
+        await crossBus();
       }
       return haveNoJobs();
+    },
+    async spread() {
+      for (let trip = 0; trip < ROUND_TRIPS; trip++) await crossBus();
     },
     restartActor: (name) => next().restartActor(name),
     reload() {

@@ -189,6 +189,11 @@ export class TestServer implements AsyncDisposable {
     await until(() => this.#running.isIdle(), "the actors to finish their jobs");
   }
 
+  /** A node answers its own client before the other nodes know, and tests act faster than people. */
+  async spread(): Promise<void> {
+    await this.#backend?.spread?.();
+  }
+
   /** Runs a feature's command in the running server. */
   run(...argv: string[]): Promise<CommandResult> {
     return this.#running.run(argv);
