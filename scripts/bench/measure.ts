@@ -6,7 +6,7 @@ import { cpuMicroseconds, residentKibibytes } from "../peers/proc.ts";
 import { PATIENCE_MS } from "./connection.ts";
 import { cost, type Measurement, type Round } from "./workload.ts";
 
-const WARM_UP_SHARE = 0.5;
+export const WARM_UP_SHARE = 0.5;
 /** V8 shrinks a heap 10 s or more after a burst, so one default duration would race with it. */
 const REST_SHARE = 3;
 const QUIET_WINDOW_MS = 300;

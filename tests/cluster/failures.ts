@@ -164,11 +164,10 @@ Deno.test("messages that are on their way to a stopping node are kept for later"
   try {
     while (!bob.stream.isClosed) {
       for (let burst = 0; burst < 50; burst++) {
-        sent.push(`${sent.length}`);
+        const body = `${sent.length}`;
+        sent.push(body);
         ann.send(
-          `<message to="${bob.bare}" type="chat"><body>${
-            sent.at(-1)
-          }</body>${UNARCHIVED}</message>`,
+          `<message to="${bob.bare}" type="chat"><body>${body}</body>${UNARCHIVED}</message>`,
         );
       }
       await ann.roundTrip();
@@ -183,7 +182,8 @@ Deno.test("messages that are on their way to a stopping node are kept for later"
   const heard: (string | undefined)[] = [];
   await until(() => {
     const messages = [bob, returned].flatMap(({ stream }) => stream.inbox.takeAll("<message/>"));
-    return heard.push(...messages.map((message) => childText(message, "body"))) >= sent.length;
+    heard.push(...messages.map((message) => childText(message, "body")));
+    return heard.length >= sent.length;
   }, () => `${sent.length} messages; ${heard.length} came`);
   assert.deepEqual(heard.toSorted(), sent.toSorted());
 });

@@ -4,13 +4,12 @@ import type { Peer } from "../../peers/mod.ts";
 import { cpuMicroseconds, residentKibibytes } from "../../peers/proc.ts";
 import type { Connection } from "../connection.ts";
 import { Crowd } from "../crowd.ts";
-import { drive, type Load, measureLoad, rest } from "../measure.ts";
+import { drive, type Load, measureLoad, rest, WARM_UP_SHARE } from "../measure.ts";
 import { PairChat } from "../pair-chat.ts";
 import { RoomChat } from "../room-chat.ts";
 import { SERVERS } from "../servers.ts";
 import { cost, type Measurement, type Round, type Workload } from "../workload.ts";
 
-const WARM_UP_SHARE = 0.5;
 const MARK = "counted-on-the-bus";
 
 export const cluster: Workload = {
